@@ -1,0 +1,7 @@
+export * from './browser.js';
+
+export type { ImageSource } from './producers/file-source.js';
+export type { DecodeContext, ImageFormat } from './producers/format.js';
+export { defaultFormats } from './producers/formats/index.js';
+export { ImageProducer, type ImageProducerOptions } from './producers/image-producer.js';
+export type { ByteReader } from './src/bytes/byte-reader.js';

@@ -1,0 +1,60 @@
+import { timeSliced } from '../src/async/time-slice.js';
+import type { SourceReader } from '../src/bytes/source-reader.js';
+import { turned } from '../src/operators/turned.js';
+import { type Turn, turnFor } from '../src/pixels/orientation.js';
+import { checked } from '../src/protocol/checked.js';
+import type { XSizeChooser } from '../src/protocol/contracts.js';
+import { toImageError } from '../src/protocol/errors.js';
+import { type ImageEvent, type InitEvent, warning } from '../src/protocol/events.js';
+import { enforce, type Limits } from '../src/protocol/limits.js';
+import { detectFormat } from './detect.js';
+import type { DecodeContext, ImageFormat } from './format.js';
+import { checkPage } from './formats/pages.js';
+
+export interface DecodeSettings {
+  formats: readonly ImageFormat[];
+  limits: Limits;
+  autoOrient: boolean;
+  previews: boolean;
+  page: number;
+  chooser?: XSizeChooser;
+}
+
+/** From bytes to the events that consumers get: the format, the checks, the orientation. */
+export function decode(reader: SourceReader, settings: DecodeSettings, signal: AbortSignal): AsyncIterable<ImageEvent> {
+  const { formats, limits, autoOrient, previews, page } = settings;
+  const turnOf = ({ info }: InitEvent): Turn => turnFor(autoOrient ? info.orientation : 1);
+  let metadataBytes = 0;
+  const context: DecodeContext = {
+    signal,
+    limits,
+    page,
+    autoOrient,
+    previews,
+    countMetadata(bytes) {
+      metadataBytes += bytes;
+      enforce(limits, 'maxMetadataBytes', metadataBytes);
+    },
+  };
+  const stored = checked(readFile(reader, formats, context), limits);
+  return timeSliced(turned(stored, turnOf));
+}
+
+async function* readFile(
+  reader: SourceReader,
+  formats: readonly ImageFormat[],
+  context: DecodeContext,
+): AsyncGenerator<ImageEvent> {
+  const format = await detectFormat(reader, formats);
+  try {
+    for await (const event of format.decode(reader, context)) {
+      if (event.type === 'init') checkPage(context.page, event.info.pages ?? 1);
+      yield event;
+      if (event.type === 'init') reader.startReadingAhead();
+    }
+  } catch (error) {
+    throw toImageError(error, 'CORRUPT', `The ${format.name} file could not be read`);
+  }
+  const trailing = await reader.drain();
+  if (trailing > 0) yield warning(`${trailing} bytes follow the end of the image`);
+}

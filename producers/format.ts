@@ -1,0 +1,29 @@
+import type { ByteReader } from '../src/bytes/byte-reader.js';
+import type { ImageEvent } from '../src/protocol/events.js';
+import type { Limits } from '../src/protocol/limits.js';
+
+/** What a format knows of the production that it decodes for. */
+export interface DecodeContext {
+  /** Aborts when the production ends. */
+  readonly signal: AbortSignal;
+  readonly limits: Readonly<Limits>;
+  readonly page: number;
+  /** Whether `info.orientation` will be applied, and so is worth waiting for. */
+  readonly autoOrient: boolean;
+  /** Whether passes are wanted while the source is slow. */
+  readonly previews: boolean;
+  /** Call it before keeping or skipping metadata. Throws when the sum passes `limits.maxMetadataBytes`. */
+  countMetadata(bytes: number): void;
+}
+
+/** A file format. The built-in ones and plug-ins have this same shape. */
+export interface ImageFormat {
+  readonly name: string;
+  /** Sees the first 32 bytes, or all of a shorter file. `'maybe'` asks for more, up to 64 KiB. */
+  matches(head: Uint8Array): boolean | 'maybe';
+  /**
+   * Reads from the first byte, and yields `init` and then the pixels as they are stored. The producer checks the
+   * events, and applies the limits, the orientation and `fit`. Anything thrown but an `ImageError` is `CORRUPT`.
+   */
+  decode(reader: ByteReader, context: DecodeContext): AsyncIterable<ImageEvent>;
+}

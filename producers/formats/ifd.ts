@@ -1,0 +1,90 @@
+import { spells, viewOf } from '../../src/bytes/bytes.js';
+
+/** Bytes in a value of each field type (TIFF 6.0 §2; 16 to 18 are BigTIFF's). */
+const TYPE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
+const BIG_TIFF = 43;
+const ORIENTATION = 274;
+
+export interface Field {
+  count: number;
+  valueBytes: number;
+  /** Where the values lie. */
+  offset: number;
+}
+
+export function isTiff(bytes: Uint8Array): boolean {
+  return ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'].some((signature) => spells(bytes, signature));
+}
+
+/** The image file directories of a TIFF or an EXIF block. Reading past the bytes throws `RangeError`. */
+export class Directories {
+  readonly #view: DataView;
+  readonly #littleEndian: boolean;
+  /** Bytes in an offset. */
+  readonly #word: number;
+  readonly #countBytes: number;
+
+  constructor(bytes: Uint8Array) {
+    this.#view = viewOf(bytes);
+    this.#littleEndian = spells(bytes, 'II');
+    [this.#word, this.#countBytes] = this.#unsigned(2, 2) === BIG_TIFF ? [8, 8] : [4, 2];
+  }
+
+  get first(): number {
+    return this.#unsigned(this.#word, this.#word);
+  }
+
+  /** The offset of the first byte after a directory. */
+  endOf(directory: number): number {
+    return this.#entry(directory, this.#unsigned(directory, this.#countBytes)) + this.#word;
+  }
+
+  /** 0 after the last one. */
+  after(directory: number): number {
+    return this.#unsigned(this.endOf(directory) - this.#word, this.#word);
+  }
+
+  fields(directory: number): Map<number, Field> {
+    const fields = new Map<number, Field>();
+    const entries = Math.min(this.#unsigned(directory, this.#countBytes), 0xffff);
+    for (let i = 0; i < entries; i++) {
+      const entry = this.#entry(directory, i);
+      const valueBytes = TYPE_BYTES[this.#unsigned(entry + 2, 2)] ?? 0;
+      const count = this.#unsigned(entry + 4, this.#word);
+      const slot = entry + 4 + this.#word;
+      const offset = count * valueBytes > this.#word ? this.#unsigned(slot, this.#word) : slot;
+      if (valueBytes > 0) fields.set(this.#unsigned(entry, 2), { count, valueBytes, offset });
+    }
+    return fields;
+  }
+
+  value(field: Field | undefined, index = 0): number | undefined {
+    return field && index < field.count
+      ? this.#unsigned(field.offset + index * field.valueBytes, field.valueBytes)
+      : undefined;
+  }
+
+  #entry(directory: number, index: number): number {
+    return directory + this.#countBytes + index * (4 + 2 * this.#word);
+  }
+
+  #unsigned(offset: number, bytes: number): number {
+    if (bytes === 1) return this.#view.getUint8(offset);
+    if (bytes === 2) return this.#view.getUint16(offset, this.#littleEndian);
+    if (bytes === 4) return this.#view.getUint32(offset, this.#littleEndian);
+    return Number(this.#view.getBigUint64(offset, this.#littleEndian));
+  }
+}
+
+/** The orientation in an EXIF block. Like browsers, it takes a block that it cannot read as upright. */
+export function exifOrientation(block: Uint8Array): number {
+  const tiff = spells(block, 'Exif\0') ? block.subarray(6) : block;
+  if (!isTiff(tiff)) return 1;
+  try {
+    const directories = new Directories(tiff);
+    const orientation = directories.value(directories.fields(directories.first).get(ORIENTATION)) ?? 1;
+    return orientation >= 1 && orientation <= 8 ? orientation : 1;
+  } catch {
+    return 1;
+  }
+}

@@ -1,0 +1,172 @@
+import { ByteQueue } from '../../../src/bytes/byte-queue.js';
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { spells, viewOf } from '../../../src/bytes/bytes.js';
+import type { Size } from '../../../src/pixels/geometry.js';
+import { corrupt, unsupported } from '../../../src/protocol/errors.js';
+import { enforce } from '../../../src/protocol/limits.js';
+import type { DecodeContext } from '../../format.js';
+import { exifOrientation } from '../ifd.js';
+import { encodeSegment, isFrameHeader, Marker, readSegment, type Segment, START_OF_IMAGE } from './markers.js';
+
+export interface Component {
+  id: number;
+  /** Blocks across and down in an MCU. */
+  h: number;
+  v: number;
+}
+
+/** §B.2.2 */
+export interface Frame extends Size {
+  segment: Segment;
+  precision: number;
+  progressive: boolean;
+  arithmetic: boolean;
+  components: Component[];
+}
+
+/** §B.2.3 */
+export interface Scan {
+  segment: Segment;
+  /** Each with the keys of its tables in `Header.huffmanTables`. */
+  components: { id: number; dcTable: number; acTable: number }[];
+  firstCoefficient: number;
+  lastCoefficient: number;
+  /** How many low bits of these coefficients are left to later scans. */
+  bitsLeft: number;
+}
+
+/** §B.2.4.2 */
+export interface HuffmanTable {
+  /** The number of codes of each length from 1 to 16. */
+  counts: Uint8Array;
+  symbols: Uint8Array;
+}
+
+/** All that comes before the first scan's data. */
+export interface Header {
+  frame: Frame;
+  scan: Scan;
+  /** The start marker, and the segments that decide the pixels, but for the frame and scan headers. */
+  preamble: Uint8Array;
+  /** By class and destination, as the byte in the segment has them. */
+  huffmanTables: Map<number, HuffmanTable>;
+  restartInterval: number;
+  orientation: number;
+  hasProfile: boolean;
+  strayBytes: number;
+}
+
+const AC_CLASS = 0x10;
+const TABLE_MARKERS: readonly number[] = [Marker.DQT, Marker.DHT, Marker.DAC, Marker.DRI];
+
+export function isTable({ marker }: Segment): boolean {
+  return TABLE_MARKERS.includes(marker);
+}
+
+export async function readHeader(reader: ByteReader, context: DecodeContext): Promise<Header> {
+  const preamble = new ByteQueue();
+  preamble.append(await reader.read(START_OF_IMAGE.length));
+  const huffmanTables = new Map<number, HuffmanTable>();
+  let frame: Frame | undefined;
+  let orientation: number | undefined;
+  let restartInterval = 0;
+  let hasProfile = false;
+  let strayBytes = 0;
+
+  for (;;) {
+    const segment = await readSegment(reader);
+    const { marker, body } = segment;
+    strayBytes += segment.strayBytes;
+    if (marker === Marker.EOI) throw corrupt('The JPEG ends before its first scan');
+    if (marker === Marker.SOS) {
+      if (!frame) throw corrupt('The JPEG has a scan before its frame header');
+      const scan = parseScan(segment);
+      return {
+        frame,
+        scan,
+        preamble: preamble.take(),
+        huffmanTables,
+        restartInterval,
+        orientation: orientation ?? 1,
+        hasProfile,
+        strayBytes,
+      };
+    }
+    if (isFrameHeader(marker)) {
+      if (frame) throw corrupt('The JPEG has two frame headers');
+      frame = parseFrame(segment);
+      enforce(context.limits, 'maxPixels', frame.width * frame.height);
+      continue;
+    }
+
+    context.countMetadata(body.length + 4);
+    const isProfile = marker === Marker.APP2 && spells(body, 'ICC_PROFILE');
+    const namesColorSpace =
+      (marker === Marker.APP0 && spells(body, 'JFIF\0')) || (marker === Marker.APP14 && spells(body, 'Adobe'));
+    if (isTable(segment) || isProfile || namesColorSpace) preamble.append(encodeSegment(marker, body));
+    hasProfile ||= isProfile;
+    if (marker === Marker.DHT) parseHuffmanTables(body, huffmanTables);
+    if (marker === Marker.DRI) restartInterval = (body[0] << 8) | body[1];
+    if (marker === Marker.APP1 && spells(body, 'Exif')) orientation ??= exifOrientation(body);
+  }
+}
+
+function parseFrame(segment: Segment): Frame {
+  const { marker, body } = segment;
+  const count = body[5];
+  if (!count || body.length !== 6 + 3 * count) throw corrupt('The JPEG frame header has the wrong length');
+  const [precision, height, width] = [body[0], viewOf(body).getUint16(1), viewOf(body).getUint16(3)];
+  const components = Array.from({ length: count }, (_, i) => ({
+    id: body[6 + 3 * i],
+    h: body[7 + 3 * i] >>> 4,
+    v: body[7 + 3 * i] & 15,
+  }));
+  if (components.some(({ h, v }) => h < 1 || h > 4 || v < 1 || v > 4))
+    throw corrupt('The JPEG has an invalid sampling factor');
+  if (precision > 8) throw unsupported(`The file is a ${precision}-bit JPEG, which cannot be decoded`);
+  if (marker & 4) throw unsupported('The file is a hierarchical JPEG, which cannot be decoded');
+  if (height === 0)
+    throw unsupported('The file is a JPEG whose height follows its pixels (DNL), which cannot be decoded');
+  return {
+    segment,
+    precision,
+    width,
+    height,
+    components,
+    progressive: (marker & 3) === 2,
+    arithmetic: (marker & 8) !== 0,
+  };
+}
+
+export function parseScan(segment: Segment): Scan {
+  const { body } = segment;
+  const count = body[0];
+  if (!count || body.length !== 4 + 2 * count) throw corrupt('A JPEG scan header has the wrong length');
+  const components = Array.from({ length: count }, (_, i) => {
+    const tables = body[2 + 2 * i];
+    return { id: body[1 + 2 * i], dcTable: tables >>> 4, acTable: AC_CLASS | (tables & 15) };
+  });
+  const [firstCoefficient, lastCoefficient, approximation] = body.subarray(-3);
+  return { segment, components, firstCoefficient, lastCoefficient, bitsLeft: approximation & 15 };
+}
+
+function parseHuffmanTables(body: Uint8Array, tables: Map<number, HuffmanTable>): void {
+  for (let at = 0; at + 17 <= body.length; ) {
+    const counts = body.subarray(at + 1, at + 17);
+    const end = at + 17 + counts.reduce((sum, count) => sum + count, 0);
+    if (end > body.length) throw corrupt('A JPEG Huffman table is longer than its segment');
+    tables.set(body[at], { counts, symbols: body.subarray(at + 17, end) });
+    at = end;
+  }
+}
+
+/** The start of a file of the first `height` rows' worth of scan data. `overrides` replace earlier tables. */
+export function encodeHeader(
+  { preamble, frame, scan }: Header,
+  height = frame.height,
+  overrides: Uint8Array[] = [],
+): Uint8Array[] {
+  const frameHeader = encodeSegment(frame.segment.marker, frame.segment.body);
+  viewOf(frameHeader).setUint16(5, height);
+  return [preamble, frameHeader, ...overrides, encodeSegment(Marker.SOS, scan.segment.body)];
+}

@@ -1,0 +1,63 @@
+import type { Header } from './header.js';
+import { type AcSkipper, acSkipper, type DcCoder, dcCoder } from './huffman.js';
+import { encodeSegment, Marker } from './markers.js';
+
+const MAX_BLOCKS_IN_MCU = 10;
+
+export interface Block {
+  component: number;
+  dc: DcCoder;
+  ac: AcSkipper;
+}
+
+/** How a baseline scan is built of MCUs (§A.2). */
+export interface ScanLayout {
+  /** The blocks of one MCU, in order. */
+  blocks: Block[];
+  mcusPerRow: number;
+  mcuRows: number;
+  mcuHeight: number;
+  /** Whether a pixel's chroma is interpolated from the MCU rows above and below. */
+  blendsRows: boolean;
+  /** Segments that turn restarts off and give the DC tables every category. */
+  overrides: Uint8Array[];
+}
+
+/** Whether one Huffman-coded sequential scan holds the whole image. */
+export function isSingleScan({ frame, scan }: Header): boolean {
+  const sequential = frame.segment.marker === Marker.SOF0 || frame.segment.marker === Marker.SOF1;
+  return sequential && scan.components.length === frame.components.length;
+}
+
+/** `undefined` for the rare scan that cannot be cut into bands. */
+export function layOutScan({ frame, scan, huffmanTables }: Header): ScanLayout | undefined {
+  // A scan of one component has one block in an MCU, whatever its sampling factors say.
+  const components = frame.components.length > 1 ? frame.components : [{ ...frame.components[0], h: 1, v: 1 }];
+  const dcCoders = new Map<number, DcCoder | undefined>();
+  const acSkippers = new Map<number, AcSkipper | undefined>();
+  const overrides = [encodeSegment(Marker.DRI, [0, 0])];
+  const blocks: Block[] = [];
+  for (const [component, { id, dcTable, acTable }] of scan.components.entries()) {
+    const [dcCodes, acCodes] = [huffmanTables.get(dcTable), huffmanTables.get(acTable)];
+    if (!dcCodes || !acCodes || id !== components[component].id || component > 3) return undefined;
+    const dc = dcCoders.get(dcTable) ?? dcCoder(dcCodes);
+    const ac = acSkippers.get(acTable) ?? acSkipper(acCodes);
+    if (!dc || !ac) return undefined;
+    dcCoders.set(dcTable, dc);
+    acSkippers.set(acTable, ac);
+    overrides.push(encodeSegment(Marker.DHT, [dcTable, ...dc.extended.counts, ...dc.extended.symbols]));
+    for (let n = components[component].h * components[component].v; n > 0; n--) blocks.push({ component, dc, ac });
+  }
+  if (blocks.length > MAX_BLOCKS_IN_MCU) return undefined;
+
+  const mcuWidth = 8 * Math.max(...components.map(({ h }) => h));
+  const mcuHeight = 8 * Math.max(...components.map(({ v }) => v));
+  return {
+    blocks,
+    overrides,
+    mcuHeight,
+    mcusPerRow: Math.ceil(frame.width / mcuWidth),
+    mcuRows: Math.ceil(frame.height / mcuHeight),
+    blendsRows: components.some(({ v }) => v * 8 < mcuHeight),
+  };
+}

@@ -1,0 +1,98 @@
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { corrupt } from '../../../src/protocol/errors.js';
+
+/** The second byte of the markers (ITU-T T.81, table B.1). */
+export const Marker = {
+  TEM: 0x01,
+  SOF0: 0xc0,
+  SOF1: 0xc1,
+  DHT: 0xc4,
+  JPG: 0xc8,
+  DAC: 0xcc,
+  RST0: 0xd0,
+  SOI: 0xd8,
+  EOI: 0xd9,
+  SOS: 0xda,
+  DQT: 0xdb,
+  DRI: 0xdd,
+  APP0: 0xe0,
+  APP1: 0xe1,
+  APP2: 0xe2,
+  APP14: 0xee,
+} as const;
+
+export const START_OF_IMAGE = Uint8Array.of(0xff, Marker.SOI);
+export const END_OF_IMAGE = Uint8Array.of(0xff, Marker.EOI);
+
+export interface Segment {
+  marker: number;
+  body: Uint8Array;
+  /** Bytes before the marker that belong to no segment. */
+  strayBytes: number;
+}
+
+export function isRestart(marker: number): boolean {
+  return (marker & 0xf8) === Marker.RST0;
+}
+
+export function isFrameHeader(marker: number): boolean {
+  return (marker & 0xf0) === Marker.SOF0 && marker !== Marker.DHT && marker !== Marker.JPG && marker !== Marker.DAC;
+}
+
+export function encodeSegment(marker: number, body: ArrayLike<number>): Uint8Array {
+  const length = body.length + 2;
+  const segment = new Uint8Array(length + 2);
+  segment.set([0xff, marker, length >>> 8, length]);
+  segment.set(body, 4);
+  return segment;
+}
+
+/** The same memory as a `Buffer`, whose `indexOf` is `memchr`. */
+export function searchable(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/**
+ * The offset of the first marker that ends a scan, which a restart does not. Without one, the offset of the
+ * first byte that is not known to come before it.
+ */
+export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
+  const buffer = searchable(bytes);
+  for (let at = buffer.indexOf(0xff); at >= 0; at = buffer.indexOf(0xff, at + 1)) {
+    if (at + 1 === bytes.length) return { at, found: false };
+    const code = bytes[at + 1];
+    if (code !== 0 && code !== 0xff && !isRestart(code)) return { at, found: true };
+  }
+  return { at: bytes.length, found: false };
+}
+
+/** Bytes to search between turns of the event loop. */
+export const SEARCH_BYTES = 64 * 1024;
+
+/** Consumes the bytes before the next marker, in pieces. */
+export async function* readUntilMarker(reader: ByteReader): AsyncGenerator<Uint8Array> {
+  for (let found = false; !found; ) {
+    if (!(await reader.request(2))) {
+      yield reader.take();
+      await reader.lookAhead(2);
+    }
+    const next = findMarker(reader.peek(SEARCH_BYTES));
+    if (next.at > 0) yield reader.take(next.at);
+    found = next.found;
+  }
+}
+
+/** The next segment, after any fill or stray bytes, which libjpeg and browsers pass over too. */
+export async function readSegment(reader: ByteReader): Promise<Segment> {
+  let strayBytes = 0;
+  if (!findMarker(reader.peek(2)).found) {
+    for await (const bytes of readUntilMarker(reader)) strayBytes += bytes.length;
+  }
+  const [, marker] = reader.take(2);
+  if (marker === Marker.EOI || marker === Marker.SOI || marker === Marker.TEM)
+    return { marker, body: reader.take(0), strayBytes };
+  const [high, low] = await reader.read(2);
+  const length = (high << 8) | low;
+  if (length < 2) throw corrupt(`A JPEG segment at byte ${reader.position - 4} has a length of ${length}`);
+  return { marker, body: await reader.read(length - 2), strayBytes };
+}

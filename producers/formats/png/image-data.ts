@@ -1,0 +1,83 @@
+import { mapAhead } from '../../../src/async/map-ahead.js';
+import { onAbort } from '../../../src/async/promises.js';
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import type { Rect } from '../../../src/pixels/geometry.js';
+import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
+import { SHARP_SLOTS } from '../../sharp.js';
+import { type Pass, readPasses, readRows } from '../interlace.js';
+import type { ChunkReader } from './chunk-reader.js';
+import type { Header } from './header.js';
+import { Inflater } from './inflater.js';
+import type { PixelFormat } from './pixel-format.js';
+import { applyProfile } from './profile.js';
+import { Scanlines } from './scanlines.js';
+
+/** §8.1 */
+const ADAM7: readonly Pass[] = [
+  { x: 0, y: 0, dx: 8, dy: 8 },
+  { x: 4, y: 0, dx: 8, dy: 8 },
+  { x: 0, y: 4, dx: 4, dy: 8 },
+  { x: 2, y: 0, dx: 4, dy: 4 },
+  { x: 0, y: 2, dx: 2, dy: 4 },
+  { x: 1, y: 0, dx: 2, dy: 2 },
+  { x: 0, y: 1, dx: 1, dy: 2 },
+];
+const BATCH_BYTES = 512 * 1024;
+const INFLATED_BYTES = 512 * 1024;
+/** Each band with a profile costs a sharp call, so those bands are this much larger. */
+const PROFILED_SCALE = 4;
+
+/** An open PNG file, after its header. */
+export interface PngFile {
+  reader: ByteReader;
+  chunks: ChunkReader;
+  header: Header;
+  format: PixelFormat;
+  signal: AbortSignal;
+}
+
+/** One compressed image: a still, or a frame of an animation. */
+export class ImageData {
+  readonly #file: PngFile;
+  readonly #rect: Rect;
+  readonly #inflater: Inflater;
+  readonly #scanlines: Scanlines;
+  readonly #profile: Uint8Array | undefined;
+  readonly #stopListening: () => void;
+
+  constructor(file: PngFile, type: 'IDAT' | 'fdAT', rect: Rect) {
+    const { reader, chunks, header, format, signal } = file;
+    this.#file = file;
+    this.#rect = rect;
+    this.#profile = format.palette ? undefined : header.chunks.get('iCCP');
+    const scale = this.#profile ? PROFILED_SCALE : 1;
+    const enoughForAll = (rect.width * header.channels * Math.ceil(header.bitDepth / 8) + 2) * rect.height + 64;
+    this.#inflater = new Inflater(
+      chunks.imageData(type, BATCH_BYTES * scale),
+      Math.min(INFLATED_BYTES * scale, enoughForAll),
+    );
+    this.#scanlines = new Scanlines(reader, this.#inflater, header, format, scale);
+    this.#stopListening = onAbort(signal, () => this.#inflater.destroy());
+  }
+
+  /** Ends with the last row, without waiting for the bytes after it. */
+  pixels(previews: boolean): AsyncIterable<ImageEvent> {
+    const { header, signal } = this.#file;
+    const profile = this.#profile;
+    const stored = header.interlaced
+      ? readPasses(this.#scanlines, this.#rect, ADAM7, previews)
+      : readRows(this.#scanlines, this.#rect);
+    if (!profile) return stored;
+    return mapAhead(stored, SHARP_SLOTS, async (event) =>
+      event.type === 'pixels' ? pixelsEvent(await applyProfile(event, header, profile, signal)) : event,
+    );
+  }
+
+  /** Checks the bytes after the last row, up to the next chunk of another type. */
+  async *finish(): AsyncGenerator<ImageEvent> {
+    const fault = await this.#inflater.finish();
+    this.#inflater.destroy();
+    this.#stopListening();
+    if (fault) yield warning(fault);
+  }
+}

@@ -1,0 +1,77 @@
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { spells } from '../../../src/bytes/bytes.js';
+import { wholeOf } from '../../../src/pixels/geometry.js';
+import type { ImageInfo } from '../../../src/protocol/contracts.js';
+import { unless } from '../../../src/protocol/errors.js';
+import { completeInfo, type ImageEvent, warning } from '../../../src/protocol/events.js';
+import type { DecodeContext, ImageFormat } from '../../format.js';
+import { ChunkReader } from './chunk-reader.js';
+import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
+import { ImageData, type PngFile } from './image-data.js';
+import { indexedFormat, type PixelFormat, pixelFormatOf } from './pixel-format.js';
+import { applyProfileToPalette, SIGNATURE } from './profile.js';
+
+const MISSING_END = 'The PNG has no valid IEND chunk';
+
+export const pngFormat: ImageFormat = { name: 'png', matches: (head) => spells(head, SIGNATURE), decode };
+
+async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
+  const { signal } = context;
+  await reader.skip(SIGNATURE.length);
+  const chunks = new ChunkReader(reader);
+  const header = await readHeader(chunks, context);
+  const file: PngFile = { reader, chunks, header, signal, format: await managedFormat(header, signal) };
+  yield* [...header.warnings].map(warning);
+
+  const last = yield* readStill(file, infoOf(file), context);
+  try {
+    yield* last.finish();
+  } catch (error) {
+    unless('TRUNCATED')(error);
+  }
+  yield* readTrailer(chunks, context);
+}
+
+async function* readStill(
+  file: PngFile,
+  info: ImageInfo,
+  context: DecodeContext,
+): AsyncGenerator<ImageEvent, ImageData> {
+  const { width, height, interlaced } = file.header;
+  const topDown = !(interlaced && context.previews && !file.reader.complete);
+  yield { type: 'init', width, height, info: { ...info, topDown } };
+  const image = new ImageData(file, 'IDAT', wholeOf(file.header));
+  yield* image.pixels(context.previews);
+  return image;
+}
+
+/** A profile is applied once to a palette, instead of to every band. */
+async function managedFormat(header: Header, signal: AbortSignal): Promise<PixelFormat> {
+  const format = pixelFormatOf(header);
+  const profile = header.chunks.get('iCCP');
+  return format.palette && profile
+    ? indexedFormat(header, await applyProfileToPalette(format.palette, header, profile, signal))
+    : format;
+}
+
+function infoOf({ header, format }: PngFile): ImageInfo {
+  const { bitDepth, orientation, interlaced: progressive } = header;
+  const direct = header.channels <= 2 ? 'gray' : 'rgb';
+  const colorType = header.colorType === ColorType.palette ? 'palette' : direct;
+  return completeInfo({ format: 'png', colorType, hasAlpha: format.hasAlpha, bitDepth, progressive, orientation });
+}
+
+/** All pixels are out, so what browsers would still show is only a warning. */
+async function* readTrailer(chunks: ChunkReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
+  try {
+    for (let type = ''; type !== 'IEND'; ) {
+      const chunk = await chunks.peek();
+      type = chunk.type;
+      if (type !== 'fdAT' && type !== 'IDAT') context.countMetadata(chunk.length);
+      if (!(await chunks.skip())) yield warning(damagedChunk(chunk));
+    }
+  } catch (error) {
+    unless('TRUNCATED', 'CORRUPT')(error);
+    yield warning(MISSING_END);
+  }
+}

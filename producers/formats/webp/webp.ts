@@ -1,0 +1,30 @@
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { spells } from '../../../src/bytes/bytes.js';
+import { completeInfo, type ImageEvent } from '../../../src/protocol/events.js';
+import { enforce } from '../../../src/protocol/limits.js';
+import type { DecodeContext, ImageFormat } from '../../format.js';
+import { decodeWithSharp } from '../../sharp.js';
+import { exifOrientation } from '../ifd.js';
+import { bandEvents } from '../whole-file.js';
+import { Flag, peekChunk, peekHeader } from './riff.js';
+
+export const webpFormat: ImageFormat = {
+  name: 'webp',
+  matches: (head) => spells(head, 'RIFF') && spells(head, 'WEBP', 8),
+  decode,
+};
+
+async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
+  const header = await peekHeader(reader);
+  const { width, height, flags } = header;
+  // The EXIF chunk follows the pixels, so init has to wait for it. A vast canvas need not.
+  enforce(context.limits, 'maxPixels', width * height);
+  const exif = flags & Flag.exif && context.autoOrient ? await peekChunk(reader, header, 'EXIF') : undefined;
+  context.countMetadata(exif?.length ?? 0);
+  const orientation = exif ? exifOrientation(exif) : 1;
+  const info = completeInfo({ format: 'webp', hasAlpha: (flags & Flag.alpha) !== 0, orientation });
+
+  yield { type: 'init', width, height, info: { ...info, topDown: true } };
+  const file = await reader.read(header.fileBytes);
+  yield* bandEvents(await decodeWithSharp(file, { kind: 'WebP', size: header, signal: context.signal }));
+}

@@ -1,0 +1,59 @@
+import type { OpenSource } from '../src/bytes/byte-source.js';
+import { SourceReader } from '../src/bytes/source-reader.js';
+import { checkInteger } from '../src/connection/arguments.js';
+import { XSizeChooser } from '../src/protocol/contracts.js';
+import { EventProducer } from '../src/protocol/event-producer.js';
+import type { ImageEvent } from '../src/protocol/events.js';
+import { type Limits, resolveLimits } from '../src/protocol/limits.js';
+import type { ProductionControl } from '../src/protocol/production.js';
+import { type DecodeSettings, decode } from './decode.js';
+import { type ImageSource, prepareImageSource } from './file-source.js';
+import type { ImageFormat } from './format.js';
+import { defaultFormats } from './formats/index.js';
+
+/** How an `ImageProducer` decodes. */
+export interface ImageProducerOptions {
+  /** Ends the production at once, as `ABORTED`. */
+  signal?: AbortSignal;
+  limits?: Partial<Limits>;
+  /** Apply the EXIF orientation. Default: true. */
+  autoOrient?: boolean;
+  /** Deliver passes of a progressive file while its source is slow. Default: true. */
+  previews?: boolean;
+  /** The page of a TIFF, from 0. Default: 0. */
+  page?: number;
+  /** The formats to try, in order: the allow-list, and the place for plug-ins. Default: `defaultFormats`. */
+  formats?: readonly ImageFormat[];
+}
+
+/**
+ * Decodes an image and delivers its pixels while its bytes are still arriving.
+ * Its connection points are `XImageConsumer`, `XProgressListener` and the unicast `XSizeChooser`.
+ *
+ * @example
+ * const producer = new ImageProducer(await fetch(url));
+ * producer.addConsumer(consumer);
+ * const { status, error } = await producer.startProduction();
+ */
+export class ImageProducer extends EventProducer {
+  readonly #choosers = this.addConnectionPoint(XSizeChooser, { unicast: true });
+  readonly #open: () => OpenSource;
+  readonly #settings: DecodeSettings;
+
+  /** Reads nothing yet. Throws `IllegalArgumentException` for a source or an option of the wrong kind. */
+  constructor(source: ImageSource, options: ImageProducerOptions = {}) {
+    super(options.signal);
+    const { autoOrient = true, previews = true, page = 0, formats = defaultFormats } = options;
+    checkInteger('page', page, 0);
+    this.#settings = { autoOrient, previews, page, formats, limits: resolveLimits(options.limits) };
+    this.#open = prepareImageSource(source);
+  }
+
+  protected produce({ signal }: ProductionControl): AsyncIterable<ImageEvent> {
+    const reader = new SourceReader(this.#open(), this.#settings.limits, signal, (progress) =>
+      this.reportProgress(progress),
+    );
+    const [chooser] = this.#choosers.getConnections();
+    return decode(reader, { ...this.#settings, chooser }, signal);
+  }
+}

@@ -1,0 +1,82 @@
+import { availableParallelism } from 'node:os';
+import sharp, { type Metadata, type Sharp } from 'sharp';
+import { Semaphore } from '../src/async/semaphore.js';
+import { describeSize, type Size, sameSize, wholeOf } from '../src/pixels/geometry.js';
+import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
+import { bytesOf, directPixels, grayRamp, type Pixels } from '../src/pixels/pixels.js';
+import { corrupt, ImageError } from '../src/protocol/errors.js';
+
+const THREADS = Number(process.env.UV_THREADPOOL_SIZE) || 4;
+
+/** Calls worth having in flight. One of libuv's threads stays free for fs, DNS and zlib. */
+export const SHARP_SLOTS = Math.max(1, Math.min(THREADS - 1, availableParallelism() + 1));
+
+/** sharp cannot be cancelled, so calls wait here, where they can be. */
+const queue = new Semaphore(SHARP_SLOTS);
+
+const GRAY = grayRamp(8);
+
+export interface SharpRequest {
+  /** The format's name, for messages. */
+  kind: string;
+  /** The size that the header gives. */
+  size: Size;
+  signal: AbortSignal;
+  /** Grey of up to 8 bits without alpha, which is delivered as indices. */
+  gray?: boolean;
+  /** Keep 16 bits: what the source's samples are. */
+  deep?: 'rgb16' | 'grey16';
+  hasProfile?: boolean;
+  /** Fail on anything that makes the decoder warn. */
+  strict?: boolean;
+  page?: number;
+}
+
+/** Decodes a whole file, as stored: without its orientation. */
+export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): Promise<Pixels> {
+  const { kind, size, deep } = request;
+  const { data, info } = await call(request, () => pipelineFor(file, request).toBuffer({ resolveWithObject: true }));
+  if (!sameSize(info, size))
+    throw corrupt(`The ${kind} header says ${describeSize(size)}, but the pixels are ${describeSize(info)}`);
+  const rect = wholeOf(size);
+  if (info.channels === 1) return { ...rect, encoding: 'indexed', data: bytesOf(data), palette: GRAY };
+  const pixels = directPixels(
+    rect,
+    deep ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2) : bytesOf(data),
+  );
+  return request.gray ? indexGrays(pixels) : pixels;
+}
+
+export function readMetadata(
+  file: Uint8Array,
+  request: Pick<SharpRequest, 'kind' | 'signal' | 'page'>,
+): Promise<Metadata> {
+  return call(request, () => sharp(file, { failOn: 'error', limitInputPixels: false, page: request.page }).metadata());
+}
+
+function pipelineFor(file: Uint8Array, { gray, deep, hasProfile, strict, page }: SharpRequest): Sharp {
+  // The pixel limit has been applied to the header, and may be higher than sharp's own.
+  const image = sharp(file, { failOn: strict ? 'warning' : 'error', limitInputPixels: false, page });
+  if (gray && !hasProfile) return image.toColourspace('b-w').raw();
+  if (!deep) return image.ensureAlpha().raw();
+  image.toColourspace('rgb16');
+  // sharp converts profiled 16-bit RGB to P3, and leaves it there unless it is told.
+  if (hasProfile && deep === 'rgb16') image.withIccProfile('srgb');
+  return image.ensureAlpha().raw({ depth: 'ushort' });
+}
+
+function call<T>({ kind, signal }: Pick<SharpRequest, 'kind' | 'signal'>, work: () => Promise<T>): Promise<T> {
+  // sharp's error text is process-wide and may be about another image, so it is only the cause.
+  const refuse = (cause: unknown): never => {
+    throw new ImageError('CORRUPT', `The ${kind} data is damaged, or uses a feature that cannot be decoded`, { cause });
+  };
+  return queue.run(() => work().catch(refuse), signal);
+}
+
+/** Grey that went through a profile comes back as RGBA. */
+function indexGrays(pixels: Pixels): Pixels {
+  if (!isNeutral(pixels) || !isOpaque(pixels)) return pixels;
+  const data = new Uint8Array(pixels.width * pixels.height);
+  for (let i = 0; i < data.length; i++) data[i] = pixels.data[i * 4];
+  return { ...wholeOf(pixels), encoding: 'indexed', data, palette: GRAY };
+}

@@ -1,0 +1,51 @@
+export function ignore(): void {}
+
+export function isPromiseLike(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** Calls `listener` when the signal aborts, or now if it has. Returns the way to stop listening. */
+export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
+  if (signal?.aborted) listener();
+  else signal?.addEventListener('abort', listener, { once: true });
+  return () => signal?.removeEventListener('abort', listener);
+}
+
+/** Settles as `promise` does, or rejects with the signal's reason as soon as it aborts. */
+export function abortable<T>(promise: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const stopListening = onAbort(signal, () => reject(signal.reason));
+    promise.then(resolve, reject).finally(stopListening);
+  });
+}
+
+/** Starts a clean-up without waiting for it, where nobody is left to hear of its failure. */
+export function quietly(work: () => unknown): void {
+  (async () => work())().catch(ignore);
+}
+
+export function deferred<T>(): { promise: Promise<T>; resolve(value: T): void } {
+  let resolve: (value: T) => void = ignore;
+  const promise = new Promise<T>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}
+
+/** A condition variable: `wait` resolves at the next `notify`. */
+export class Notifier {
+  #next: Promise<void> | undefined;
+  #resolve: () => void = ignore;
+
+  wait(): Promise<void> {
+    this.#next ??= new Promise((resolve) => {
+      this.#resolve = resolve;
+    });
+    return this.#next;
+  }
+
+  notify(): void {
+    this.#next = undefined;
+    this.#resolve();
+  }
+}

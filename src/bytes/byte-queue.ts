@@ -1,0 +1,49 @@
+import { NO_BYTES } from './bytes.js';
+
+const MIN_CAPACITY = 4096;
+
+/** Bytes that come in pieces and leave from the front, contiguous in between. A view that it gave stays valid. */
+export class ByteQueue {
+  #buffer = NO_BYTES;
+  #start = 0;
+  #end = 0;
+
+  get length(): number {
+    return this.#end - this.#start;
+  }
+
+  /** Copies `bytes` in. */
+  append(bytes: Uint8Array): void {
+    if (this.#end + bytes.length > this.#buffer.length) {
+      const waiting = this.peek();
+      this.#buffer = new Uint8Array(Math.max(MIN_CAPACITY, 2 * waiting.length + bytes.length));
+      this.#buffer.set(waiting);
+      this.#start = 0;
+      this.#end = waiting.length;
+    }
+    this.#buffer.set(bytes, this.#end);
+    this.#end += bytes.length;
+  }
+
+  /** Appends bytes that nobody will write to, without a copy if the queue is empty. */
+  adopt(bytes: Uint8Array): void {
+    if (this.length > 0) {
+      this.append(bytes);
+      return;
+    }
+    this.#buffer = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.#start = 0;
+    this.#end = bytes.length;
+  }
+
+  /** Up to `count` bytes from the front. */
+  peek(count = this.length): Uint8Array {
+    return this.#buffer.subarray(this.#start, Math.min(this.#start + count, this.#end));
+  }
+
+  take(count = this.length): Uint8Array {
+    const bytes = this.peek(count);
+    this.#start += bytes.length;
+    return bytes;
+  }
+}

@@ -1,0 +1,24 @@
+import { type Turn, turnPixels, turnSize } from '../pixels/orientation.js';
+import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events.js';
+
+export function turnHeader(init: InitEvent, turn: Turn): InitEvent {
+  const topDown = init.info.topDown && !turn.transpose && !turn.mirrorY;
+  return { type: 'init', ...turnSize(init, turn), info: { ...init.info, topDown } };
+}
+
+/** The events of the turned image. Bands become columns, or arrive bottom-up. */
+export async function* turned(
+  events: AsyncIterable<ImageEvent>,
+  turnOf: (init: InitEvent) => Turn,
+): AsyncGenerator<ImageEvent> {
+  let upright: { canvas: InitEvent; turn: Turn } | undefined;
+  for await (const event of events) {
+    if (event.type === 'init') {
+      const turn = turnOf(event);
+      if (turn.transpose || turn.mirrorX || turn.mirrorY) upright = { canvas: turnHeader(event, turn), turn };
+      yield upright?.canvas ?? event;
+    } else {
+      yield event.type === 'pixels' && upright ? pixelsEvent(turnPixels(event, upright.canvas, upright.turn)) : event;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Size } from '../pixels/geometry.js';
+import type { Pixels } from '../pixels/pixels.js';
+import type { FrameInfo, ImageInfo } from './contracts.js';
+
+/** The header. It comes once, before anything but warnings. */
+export interface InitEvent extends Size {
+  type: 'init';
+  info: ImageInfo;
+}
+
+/** A rectangle that replaces what it covers. */
+export type PixelsEvent = Pixels & { type: 'pixels' };
+
+/** A preview of the whole canvas is done. */
+export interface PassEvent {
+  type: 'pass';
+  pass: number;
+}
+
+/** The canvas holds a finished frame. */
+export interface FrameEvent extends FrameInfo {
+  type: 'frame';
+}
+
+/** A fault that did not stop the image. */
+export interface WarningEvent {
+  type: 'warning';
+  message: string;
+}
+
+/** The consumer calls as values. The end of the sequence is success, and a thrown `ImageError` is failure. */
+export type ImageEvent = InitEvent | PixelsEvent | PassEvent | FrameEvent | WarningEvent;
+
+export function pixelsEvent(pixels: Pixels): PixelsEvent {
+  return { ...pixels, type: 'pixels' };
+}
+
+export function warning(message: string): WarningEvent {
+  return { type: 'warning', message };
+}
+
+/** The format of an image whose producer follows the original contract, which has no `info`. */
+export const UNKNOWN_FORMAT = 'unknown';
+
+/** Fills in what a producer did not say with what promises nothing. */
+export function completeInfo(info: Partial<ImageInfo> = {}): ImageInfo {
+  return {
+    format: UNKNOWN_FORMAT,
+    colorType: 'rgb',
+    hasAlpha: true,
+    bitDepth: 8,
+    progressive: false,
+    topDown: false,
+    orientation: 1,
+    ...info,
+  };
+}

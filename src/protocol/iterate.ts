@@ -1,0 +1,72 @@
+import { onAbort } from '../async/promises.js';
+import type { Pixels } from '../pixels/pixels.js';
+import type { XImageProducer } from './contracts.js';
+import { abortedBy, corrupt, type ImageError } from './errors.js';
+import { EventQueue } from './event-queue.js';
+import type { ImageEvent, InitEvent } from './events.js';
+import { Subscription } from './subscription.js';
+
+/**
+ * One production as an async iterator. The producer waits while the loop's body runs, `break` releases the
+ * source, and a failure is thrown as an `ImageError`. The signal ends a loop that is waiting for an event.
+ */
+export function events(producer: XImageProducer, options: { signal?: AbortSignal } = {}): AsyncGenerator<ImageEvent> {
+  return follow(producer, options.signal);
+}
+
+/** `events`, which also tells of an abort upstream at once, when its reader may be busy. */
+export async function* follow(
+  producer: XImageProducer,
+  signal: AbortSignal | undefined,
+  onAborted?: (error: ImageError) => void,
+): AsyncGenerator<ImageEvent> {
+  const queue = new EventQueue();
+  const subscription = new Subscription(producer, {
+    event: (event) => queue.push(event),
+    end(error) {
+      if (error?.code !== 'ABORTED') return queue.end(error);
+      queue.discard(error);
+      onAborted?.(error);
+    },
+  });
+  subscription.start();
+  const stopListening = onAbort(signal, () => {
+    subscription.leave();
+    queue.discard(abortedBy(signal));
+  });
+  try {
+    yield* queue.drain();
+  } finally {
+    stopListening();
+    subscription.leave();
+    queue.discard();
+  }
+}
+
+/** Takes the header from the front of `sequence`, and leaves the rest to be iterated. */
+export async function takeHeader(sequence: AsyncIterator<ImageEvent>): Promise<InitEvent> {
+  for (;;) {
+    const { done, value } = await sequence.next();
+    if (!done && value.type === 'init') return value;
+    if (done || value.type !== 'warning') throw corrupt('The producer did not begin with init');
+  }
+}
+
+/** Gives `read` the header and the rectangles of a still or a first frame, and then leaves the producer. */
+export async function withFirstFrame<T>(
+  producer: XImageProducer,
+  read: (init: InitEvent, rectangles: AsyncIterable<Pixels>) => Promise<T>,
+): Promise<T> {
+  const sequence = events(producer);
+  async function* rectangles(): AsyncGenerator<Pixels> {
+    for await (const event of sequence) {
+      if (event.type === 'frame') return;
+      if (event.type === 'pixels') yield event;
+    }
+  }
+  try {
+    return await read(await takeHeader(sequence), rectangles());
+  } finally {
+    await sequence.return(undefined);
+  }
+}

@@ -1,0 +1,56 @@
+import { isPromiseLike } from '../async/promises.js';
+import { ConnectionPointContainer } from '../connection/container.js';
+import type { XConnectionPoint } from '../connection/contracts.js';
+import { type Outcome, type Progress, XImageConsumer, type XImageProducer, XProgressListener } from './contracts.js';
+
+/** A step of `Producer.pipe`: it makes a producer from another. */
+export type Operator = (source: XImageProducer) => Producer;
+
+/** What all producers of this package offer: the `XImageConsumer` and `XProgressListener` points, and `pipe`. */
+export abstract class Producer extends ConnectionPointContainer implements XImageProducer {
+  readonly #consumers: XConnectionPoint<XImageConsumer> = this.addConnectionPoint(XImageConsumer, {
+    distinct: true,
+    onAdvise: (consumer) => this.consumerAdded(consumer),
+    onUnadvise: (consumer) => this.consumerRemoved(consumer),
+  });
+  readonly #progressListeners: XConnectionPoint<XProgressListener> = this.addConnectionPoint(XProgressListener);
+
+  /** Registers a consumer, once however often it is added. */
+  addConsumer(consumer: XImageConsumer): void {
+    if (consumer !== null && consumer !== undefined) this.#consumers.advise(consumer);
+  }
+
+  /** Takes effect at once, even inside a call. When the last consumer leaves, the source is released. */
+  removeConsumer(consumer: XImageConsumer): void {
+    this.#consumers.unadvise(consumer);
+  }
+
+  /** Delivers the image to the registered consumers. The promise never rejects. */
+  abstract startProduction(): Promise<Outcome>;
+
+  /** A producer of this image after each of the operators in turn. */
+  pipe(...operators: Operator[]): Producer {
+    return operators.reduce<Producer>((source, operator) => operator(source), this);
+  }
+
+  protected get consumers(): XImageConsumer[] {
+    return this.#consumers.getConnections();
+  }
+
+  protected consumerAdded(_consumer: XImageConsumer): void {}
+
+  protected abstract consumerRemoved(consumer: XImageConsumer): void;
+
+  /** A listener that fails is unadvised: it only watches, so the image goes on. */
+  protected reportProgress(progress: Progress): void {
+    for (const listener of this.#progressListeners.getConnections()) {
+      const drop = (): void => this.#progressListeners.unadvise(listener);
+      try {
+        const result: unknown = listener.progress(progress);
+        if (isPromiseLike(result)) result.then(undefined, drop);
+      } catch {
+        drop();
+      }
+    }
+  }
+}

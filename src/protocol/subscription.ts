@@ -1,0 +1,57 @@
+import { isPromiseLike } from '../async/promises.js';
+import { copyPixels } from '../pixels/pixels.js';
+import type { XImageProducer } from './contracts.js';
+import { type ImageError, toImageError } from './errors.js';
+import { EventConsumer } from './event-consumer.js';
+import { type ImageEvent, pixelsEvent } from './events.js';
+import { Producer } from './producer.js';
+
+export interface EventHandlers {
+  /** A returned promise holds the producer back. */
+  event(event: ImageEvent): unknown;
+  end(error: ImageError | undefined): void;
+}
+
+/** One production of any producer, as events. It leaves the producer when the production ends. */
+export class Subscription extends EventConsumer {
+  readonly #producer: XImageProducer;
+  readonly #handlers: EventHandlers;
+  #open = true;
+
+  constructor(producer: XImageProducer, handlers: EventHandlers) {
+    super();
+    this.#producer = producer;
+    this.#handlers = handlers;
+  }
+
+  start(): void {
+    const fail = (cause: unknown): void => this.onEnd(toImageError(cause, 'SOURCE_FAILED', 'The producer failed'));
+    try {
+      this.#producer.addConsumer(this);
+      // The original contract lets addConsumer start, and even finish, the production.
+      const started = this.#open && this.#producer.startProduction();
+      if (isPromiseLike(started)) started.then(undefined, fail);
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  leave(): void {
+    if (!this.#open) return;
+    this.#open = false;
+    this.#producer.removeConsumer(this);
+  }
+
+  protected onEvent(event: ImageEvent): unknown {
+    if (!this.#open) return;
+    // Only our own producers are known not to reuse their arrays.
+    const borrowed = event.type === 'pixels' && !(this.#producer instanceof Producer);
+    return this.#handlers.event(borrowed ? pixelsEvent(copyPixels(event)) : event);
+  }
+
+  protected onEnd(error: ImageError | undefined): void {
+    if (!this.#open) return;
+    this.leave();
+    this.#handlers.end(error);
+  }
+}

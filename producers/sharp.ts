@@ -1,18 +1,13 @@
 import { availableParallelism } from 'node:os';
 import sharp, { type Metadata, type Sharp } from 'sharp';
-import { Semaphore } from '../src/async/semaphore.js';
+import { codecQueue } from '../src/async/codec-queue.js';
 import { describeSize, type Size, sameSize, wholeOf } from '../src/pixels/geometry.js';
 import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
 import { bytesOf, directPixels, grayRamp, type Pixels } from '../src/pixels/pixels.js';
 import { corrupt, ImageError } from '../src/protocol/errors.js';
 
-const THREADS = Number(process.env.UV_THREADPOOL_SIZE) || 4;
-
-/** Calls worth having in flight. One of libuv's threads stays free for fs, DNS and zlib. */
-export const SHARP_SLOTS = Math.max(1, Math.min(THREADS - 1, availableParallelism() + 1));
-
-/** sharp cannot be cancelled, so calls wait here, where they can be. */
-const queue = new Semaphore(SHARP_SLOTS);
+/** Calls that one image keeps in flight. */
+export const CALLS_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
 
 const GRAY = grayRamp(8);
 
@@ -70,7 +65,7 @@ function call<T>({ kind, signal }: Pick<SharpRequest, 'kind' | 'signal'>, work: 
   const refuse = (cause: unknown): never => {
     throw new ImageError('CORRUPT', `The ${kind} data is damaged, or uses a feature that cannot be decoded`, { cause });
   };
-  return queue.run(() => work().catch(refuse), signal);
+  return codecQueue.run(() => work().catch(refuse), signal);
 }
 
 /** Grey that went through a profile comes back as RGBA. */

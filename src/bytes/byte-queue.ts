@@ -12,15 +12,19 @@ export class ByteQueue {
     return this.#end - this.#start;
   }
 
+  /** Makes room for `count` more bytes. */
+  reserve(count: number): void {
+    if (this.#end + count <= this.#buffer.length) return;
+    const waiting = this.peek();
+    this.#buffer = new Uint8Array(Math.max(MIN_CAPACITY, waiting.length + Math.max(waiting.length, count)));
+    this.#buffer.set(waiting);
+    this.#start = 0;
+    this.#end = waiting.length;
+  }
+
   /** Copies `bytes` in. */
   append(bytes: Uint8Array): void {
-    if (this.#end + bytes.length > this.#buffer.length) {
-      const waiting = this.peek();
-      this.#buffer = new Uint8Array(Math.max(MIN_CAPACITY, 2 * waiting.length + bytes.length));
-      this.#buffer.set(waiting);
-      this.#start = 0;
-      this.#end = waiting.length;
-    }
+    this.reserve(bytes.length);
     this.#buffer.set(bytes, this.#end);
     this.#end += bytes.length;
   }

@@ -68,3 +68,10 @@ export class Canvas implements Size {
     return pixels.data.buffer === this.samples.buffer ? copyPixels(pixels) : pixels;
   }
 }
+
+/** The picture that `rectangles` leave on a canvas of `size`. */
+export async function paintAll(size: Size, rectangles: AsyncIterable<Pixels>): Promise<Pixels> {
+  const canvas = new Canvas(size);
+  for await (const pixels of rectangles) canvas.paint(pixels);
+  return canvas.view();
+}

@@ -71,3 +71,12 @@ export function describeSize({ width, height }: Size): string {
 export function describeRect(rect: Rect): string {
   return `${describeSize(rect)} at (${rect.x}, ${rect.y})`;
 }
+
+/** The size at which `image` fits inside `box`, never enlarged, and rounded as sharp rounds it. */
+export function fitInside(image: Size, box: Size): Size {
+  const shrink = Math.max(1, image.width / box.width, image.height / box.height);
+  return {
+    width: Math.max(1, Math.round(image.width / shrink)),
+    height: Math.max(1, Math.round(image.height / shrink)),
+  };
+}

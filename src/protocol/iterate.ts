@@ -57,7 +57,8 @@ export async function withFirstFrame<T>(
   producer: XImageProducer,
   read: (init: InitEvent, rectangles: AsyncIterable<Pixels>) => Promise<T>,
 ): Promise<T> {
-  const sequence = events(producer);
+  const leave = new AbortController();
+  const sequence = follow(producer, leave.signal);
   async function* rectangles(): AsyncGenerator<Pixels> {
     for await (const event of sequence) {
       if (event.type === 'frame') return;
@@ -67,6 +68,6 @@ export async function withFirstFrame<T>(
   try {
     return await read(await takeHeader(sequence), rectangles());
   } finally {
-    await sequence.return(undefined);
+    leave.abort('finished');
   }
 }

@@ -3,7 +3,7 @@ import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { slicePixels } from '../../../src/pixels/pixels.js';
 import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
-import { decodeWithSharp, SHARP_SLOTS, type SharpRequest } from '../../sharp.js';
+import { CALLS_IN_FLIGHT, decodeWithSharp, type SharpRequest } from '../../sharp.js';
 import { encodeHeader, type Header } from './header.js';
 import type { ScanLayout } from './layout.js';
 import { type Run, ScanWalker } from './scan-walker.js';
@@ -35,7 +35,7 @@ export async function* decodeBands(
   const bandPixels = header.hasProfile ? PROFILED_BAND_PIXELS : BAND_PIXELS;
   const bandRows = Math.max(MIN_FULL_BAND_ROWS, Math.ceil(bandPixels / (width * mcuHeight)));
 
-  yield* mapAhead(gatherBands(reader, walker, layout, bandRows), SHARP_SLOTS, async ({ first, rows }) => {
+  yield* mapAhead(gatherBands(reader, walker, layout, bandRows), CALLS_IN_FLIGHT, async ({ first, rows }) => {
     const end = first + rows.length;
     const top = first * mcuHeight;
     const size = { width, height: Math.min(height, end * mcuHeight) - top };

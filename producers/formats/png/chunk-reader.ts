@@ -88,7 +88,8 @@ export class ChunkReader {
         let crc = crc32(prefix.subarray(4));
         while (left > 0) {
           if (!isBuffered(1)) yield* wait(1);
-          const bytes = reader.take(Math.min(left, batchBytes));
+          if (batch.length === 0 && left < batchBytes) batch.reserve(Math.min(reader.buffered, batchBytes, 64 * left));
+          const bytes = reader.take(Math.min(left, batchBytes - batch.length));
           crc = crc32(bytes, crc);
           batch.append(bytes);
           left -= bytes.length;

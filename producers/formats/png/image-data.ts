@@ -3,7 +3,7 @@ import { onAbort } from '../../../src/async/promises.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import type { Rect } from '../../../src/pixels/geometry.js';
 import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
-import { SHARP_SLOTS } from '../../sharp.js';
+import { CALLS_IN_FLIGHT } from '../../sharp.js';
 import { type Pass, readPasses, readRows } from '../interlace.js';
 import type { ChunkReader } from './chunk-reader.js';
 import type { Header } from './header.js';
@@ -68,7 +68,7 @@ export class ImageData {
       ? readPasses(this.#scanlines, this.#rect, ADAM7, previews)
       : readRows(this.#scanlines, this.#rect);
     if (!profile) return stored;
-    return mapAhead(stored, SHARP_SLOTS, async (event) =>
+    return mapAhead(stored, CALLS_IN_FLIGHT, async (event) =>
       event.type === 'pixels' ? pixelsEvent(await applyProfile(event, header, profile, signal)) : event,
     );
   }

@@ -1,6 +1,7 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
 import { wholeOf } from '../../../src/pixels/geometry.js';
+import { PNG_SIGNATURE } from '../../../src/pixels/png-encoder.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, warning } from '../../../src/protocol/events.js';
@@ -9,15 +10,15 @@ import { ChunkReader } from './chunk-reader.js';
 import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
 import { ImageData, type PngFile } from './image-data.js';
 import { indexedFormat, type PixelFormat, pixelFormatOf } from './pixel-format.js';
-import { applyProfileToPalette, SIGNATURE } from './profile.js';
+import { applyProfileToPalette } from './profile.js';
 
 const MISSING_END = 'The PNG has no valid IEND chunk';
 
-export const pngFormat: ImageFormat = { name: 'png', matches: (head) => spells(head, SIGNATURE), decode };
+export const pngFormat: ImageFormat = { name: 'png', matches: (head) => spells(head, PNG_SIGNATURE), decode };
 
 async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
   const { signal } = context;
-  await reader.skip(SIGNATURE.length);
+  await reader.skip(PNG_SIGNATURE.length);
   const chunks = new ChunkReader(reader);
   const header = await readHeader(chunks, context);
   const file: PngFile = { reader, chunks, header, signal, format: await managedFormat(header, signal) };

@@ -1,0 +1,43 @@
+import type { Command } from 'commander';
+import { probe } from '../../consumers/probe.js';
+import { describeSize, type Size } from '../../src/pixels/geometry.js';
+import type { ImageInfo } from '../../src/protocol/contracts.js';
+import { errorJson, printable, printJson, reportFailure } from '../exit.js';
+import { INPUT_HELP, type InputOptions, openInput, withInputOptions } from '../input.js';
+
+export function addInfoCommand(program: Command, signal: AbortSignal): void {
+  const command = program
+    .command('info')
+    .description('print what the headers say, without reading further')
+    .argument('<input...>', INPUT_HELP)
+    .option('--json', 'print an array with an object for each input');
+  withInputOptions(command).action(async (inputs: string[], options: InputOptions & { json?: boolean }) => {
+    const results: object[] = [];
+    for (const input of inputs) {
+      try {
+        const header = await probe((await openInput(input, options, signal)).producer);
+        results.push({ input, ...header });
+        if (!options.json) console.log(printable(`${input}: ${describeHeader(header)}`));
+      } catch (error) {
+        if (signal.aborted) return;
+        results.push({ input, error: errorJson(error) });
+        reportFailure(input, error);
+      }
+    }
+    if (options.json) printJson(results);
+  });
+}
+
+export function describeHeader(header: Size & ImageInfo): string {
+  const { format, colorType, bitDepth, hasAlpha, progressive, orientation, loop, pages = 1 } = header;
+  const facts = [
+    `${format} ${describeSize(header)}`,
+    `${bitDepth}-bit ${colorType}${hasAlpha ? ' with alpha' : ''}`,
+    progressive && 'progressive',
+    orientation !== 1 && `orientation ${orientation}`,
+    loop === 0 && 'loops for ever',
+    loop !== undefined && loop > 1 && `plays ${loop} times`,
+    pages > 1 && `${pages} pages`,
+  ];
+  return facts.filter(Boolean).join(', ');
+}

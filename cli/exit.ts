@@ -1,0 +1,26 @@
+import { hasCode, ImageError, messageOf } from '../src/protocol/errors.js';
+
+export const ExitStatus = { success: 0, failure: 1, usage: 2, interrupted: 130 } as const;
+
+/** Text from a file name or a file, on one line and without terminal controls. */
+export function printable(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+export function note(subject: string, message: string): void {
+  console.error(printable(`rasterflow: ${subject}: ${message}`));
+}
+
+/** One line that names the file and the cause. Ctrl-C needs none. */
+export function reportFailure(subject: string, error: unknown): void {
+  process.exitCode = ExitStatus.failure;
+  if (!hasCode(error, 'ABORTED')) note(subject, messageOf(error));
+}
+
+export function errorJson(error: unknown): { code: string; message: string } {
+  return { code: error instanceof ImageError ? error.code : 'CONSUMER_FAILED', message: messageOf(error) };
+}
+
+export function printJson(value: unknown, stream: NodeJS.WriteStream = process.stdout): void {
+  stream.write(`${JSON.stringify(value, undefined, 2)}\n`);
+}

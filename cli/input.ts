@@ -1,0 +1,84 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { PassThrough, pipeline, Readable } from 'node:stream';
+import type { Command } from 'commander';
+import type { ImageSource } from '../producers/file-source.js';
+import { ImageProducer } from '../producers/image-producer.js';
+import { abortedBy, ImageError, messageOf } from '../src/protocol/errors.js';
+import { defaultLimits, type Limits } from '../src/protocol/limits.js';
+import { throttle } from './throttle.js';
+import { integerParser, parseLimit, parseRate } from './values.js';
+
+export const INPUT_HELP = 'a path, - for standard input, or an http(s) URL';
+
+export interface InputOptions {
+  rate?: number;
+  page?: number;
+  autoOrient: boolean;
+  limit?: Partial<Limits>;
+}
+
+export interface Input {
+  producer: ImageProducer;
+  /** Known even where the throttle hides it from the producer. */
+  totalBytes?: number;
+}
+
+/** The flags of every command that reads an image. */
+export function withInputOptions(command: Command): Command {
+  return command
+    .option('--rate <bytes>', 'read at most this much a second, such as 500k, to try a slow link', parseRate)
+    .option('--page <n>', 'the page of a TIFF, from 0', integerParser(0))
+    .option('--no-auto-orient', 'ignore the EXIF orientation')
+    .option('--limit <name=value>', 'change a limit, such as maxPixels=50e6; may be repeated', parseLimit);
+}
+
+export async function openInput(
+  name: string,
+  options: InputOptions,
+  signal: AbortSignal,
+  previews = false,
+): Promise<Input> {
+  const { rate, page, autoOrient, limit: limits } = options;
+  const producerOf = (source: ImageSource): ImageProducer =>
+    new ImageProducer(source, { signal, page, autoOrient, limits, previews });
+
+  if (name === '-') return { producer: producerOf(rate ? slowStream(process.stdin, rate) : process.stdin) };
+  if (/^https?:\/\//i.test(name)) {
+    const response = await download(name, signal, limits?.idleTimeoutMs ?? defaultLimits.idleTimeoutMs);
+    if (!rate || !response.ok || !response.body) return { producer: producerOf(response) };
+    const totalBytes = Number(response.headers.get('content-length')) || undefined;
+    return { producer: producerOf(slowStream(Readable.fromWeb(response.body as WebStream), rate)), totalBytes };
+  }
+  const totalBytes = rate && (await stat(name).catch(() => undefined))?.size;
+  return {
+    producer: producerOf(rate && totalBytes !== undefined ? slowStream(createReadStream(name), rate) : name),
+    totalBytes,
+  };
+}
+
+type WebStream = Parameters<typeof Readable.fromWeb>[0];
+
+/** Ending it ends `stream` at once, even while that is silent. */
+function slowStream(stream: Readable, rate: number): Readable {
+  const slow = new PassThrough();
+  pipeline(throttle(stream, rate), slow, () => {});
+  return slow.on('close', () => stream.destroy());
+}
+
+async function download(url: string, signal: AbortSignal, timeoutMs: number): Promise<Response> {
+  const silence = new AbortController();
+  const timer = setTimeout(() => silence.abort(), Math.min(timeoutMs, 2 ** 31 - 1));
+  try {
+    return await fetch(url, { signal: AbortSignal.any([signal, silence.signal]) });
+  } catch (error) {
+    if (signal.aborted) throw abortedBy(signal);
+    if (silence.signal.aborted)
+      throw new ImageError('TIMEOUT', `The server sent nothing for ${timeoutMs} ms (limits.idleTimeoutMs)`);
+    throw new ImageError('SOURCE_FAILED', `The download failed: ${messageOf((error as Error).cause ?? error)}`, {
+      cause: error,
+    });
+  } finally {
+    clearTimeout(timer);
+  }
+}

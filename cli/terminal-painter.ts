@@ -1,0 +1,90 @@
+import type { WriteStream } from 'node:tty';
+import { fitInside, type Size } from '../src/pixels/geometry.js';
+import { type Pixels, toWords } from '../src/pixels/pixels.js';
+import type { XImageProducer } from '../src/protocol/contracts.js';
+import { events } from '../src/protocol/iterate.js';
+
+const ESC = '\x1b[';
+const ENTER = `${ESC}?25l${ESC}?7l`; // No cursor, and no wrapping if the window shrinks.
+const LEAVE = `${ESC}0m${ESC}?7h${ESC}?25h`;
+
+/** The pixels that a terminal can show, at two to a cell, with `spareLines` left for text. */
+export function terminalSize({ columns, rows }: WriteStream, spareLines = 2): Size {
+  return { width: columns || 80, height: 2 * Math.max(1, (rows || 24) - spareLines) };
+}
+
+/** Paints rows and passes as they come, and later frames when they are whole. It always restores the cursor. */
+export async function paintInTerminal(producer: XImageProducer, terminal: WriteStream, box: Size): Promise<void> {
+  let screen: Screen | undefined;
+  let animating = false;
+  const write = (text: string): Promise<unknown> => new Promise((resolve) => terminal.write(text, resolve));
+  try {
+    for await (const event of events(producer)) {
+      if (event.type === 'init') {
+        screen = new Screen(event, fitInside(event, box));
+        await write(ENTER + '\n'.repeat(screen.lines));
+      }
+      if (event.type === 'pixels') screen?.paint(event);
+      animating ||= event.type === 'frame';
+      if (screen && (event.type === 'frame' || !animating)) await write(screen.changes());
+    }
+  } finally {
+    if (screen) await write(LEAVE);
+  }
+}
+
+/** A picture in half-block characters, above the cursor. */
+class Screen {
+  readonly lines: number;
+  readonly #image: Size;
+  readonly #size: Size;
+  readonly #words: Uint32Array;
+  readonly #changedLines = new Set<number>();
+
+  constructor(image: Size, size: Size) {
+    this.#image = image;
+    this.#size = size;
+    this.lines = Math.ceil(size.height / 2);
+    this.#words = new Uint32Array(size.width * this.lines * 2);
+  }
+
+  /** Each dot takes the image's pixel at its centre. */
+  paint(pixels: Pixels): void {
+    const { width, height } = this.#size;
+    const source = toWords(pixels);
+    for (let row = 0; row < height; row++) {
+      const y = Math.floor(((row + 0.5) * this.#image.height) / height) - pixels.y;
+      if (y < 0 || y >= pixels.height) continue;
+      this.#changedLines.add(row >>> 1);
+      for (let column = 0; column < width; column++) {
+        const x = Math.floor(((column + 0.5) * this.#image.width) / width) - pixels.x;
+        if (x >= 0 && x < pixels.width) this.#words[row * width + column] = source[y * pixels.width + x];
+      }
+    }
+  }
+
+  /** What redraws the lines that have changed, and puts the cursor back. */
+  changes(): string {
+    const lines = [...this.#changedLines].map(
+      (line) => `${ESC}${this.lines - line}F${this.#draw(line)}${ESC}0m${ESC}${this.lines - line}E`,
+    );
+    this.#changedLines.clear();
+    return lines.join('');
+  }
+
+  #draw(line: number): string {
+    const { width } = this.#size;
+    let text = '';
+    for (let at = 2 * line * width, end = at + width; at < end; at++)
+      text += cell(this.#words[at], this.#words[at + width]);
+    return text;
+  }
+}
+
+/** Mostly transparent dots show the terminal's own background. */
+function cell(upper: number, lower: number): string {
+  const rgb = (word: number): string => `2;${word & 0xff};${(word >>> 8) & 0xff};${(word >>> 16) & 0xff}`;
+  const shows = (word: number): boolean => word >>> 31 === 1;
+  if (shows(upper)) return `${ESC}38;${rgb(upper)};${shows(lower) ? `48;${rgb(lower)}` : '49'}m▀`;
+  return shows(lower) ? `${ESC}38;${rgb(lower)};49m▄` : `${ESC}49m `;
+}

@@ -1,0 +1,33 @@
+import { finished, type Writable } from 'node:stream';
+import { abortable } from '../src/async/promises.js';
+
+/** Writes to a Node stream by promises, one write at a time, which is its backpressure. */
+export class StreamWriter {
+  readonly #stream: Writable;
+  readonly #closed = new AbortController();
+
+  constructor(stream: Writable) {
+    this.#stream = stream;
+    finished(stream, { readable: false }, (error) => error && this.#closed.abort(error));
+  }
+
+  /** Aborts, with the error, when the stream fails or closes early. */
+  get signal(): AbortSignal {
+    return this.#closed.signal;
+  }
+
+  write(bytes: Uint8Array): Promise<void> {
+    return this.#call((done) => this.#stream.write(bytes, done));
+  }
+
+  /** The process's own output stays open, as with `pipe`. */
+  async end(): Promise<void> {
+    if (this.#stream !== process.stdout && this.#stream !== process.stderr)
+      await this.#call((done) => this.#stream.end(done));
+  }
+
+  #call(start: (done: (error?: Error | null) => void) => void): Promise<void> {
+    const done = new Promise<void>((resolve, reject) => start((error) => (error ? reject(error) : resolve())));
+    return abortable(done, this.signal);
+  }
+}

@@ -6,7 +6,7 @@ const source = (path: string): string => fileURLToPath(new URL(path, import.meta
 export default defineConfig({
   resolve: { alias: [{ find: /^rasterflow$/, replacement: source('index.ts') }] },
   test: {
-    testTimeout: 60_000,
+    testTimeout: 30_000,
     projects: [{ extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'] } }],
   },
 });

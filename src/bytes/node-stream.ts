@@ -12,6 +12,8 @@ interface NodeStream {
   read(): unknown;
   resume(): unknown;
   destroy(): unknown;
+  emit(event: string): unknown;
+  prependOnceListener(event: string, listener: () => void): unknown;
   on(event: string, listener: (error?: unknown) => void): unknown;
   off(event: string, listener: (error?: unknown) => void): unknown;
 }
@@ -49,7 +51,13 @@ export function openNodeStream(stream: NodeStream): OpenSource {
       wake();
       // Destroying a request would close the socket that its answer needs. Node too discards an unread body.
       if (typeof stream.method === 'string') stream.resume();
-      else if (!stream.readableEnded) stream.destroy();
+      else if (!stream.readableEnded) destroy(stream);
     },
   };
+}
+
+/** A source that pipes into a stream between its `destroy` and its `close` would wait for a `drain` for ever. */
+function destroy(stream: NodeStream): void {
+  stream.prependOnceListener('close', () => stream.emit('drain'));
+  stream.destroy();
 }

@@ -1,5 +1,6 @@
 export { ChannelImageConsumer } from './consumers/channel-image/channel-image-consumer.js';
 export { readImage } from './consumers/channel-image/read-image.js';
+export { type Frame, frames } from './consumers/frames.js';
 export { probe } from './consumers/probe.js';
 export type { ByteSource } from './src/bytes/byte-source.js';
 export { Component } from './src/connection/component.js';
@@ -15,6 +16,7 @@ export { MemoryGray8Image, MemoryGray16Image } from './src/images/channel/gray-i
 export { Palette } from './src/images/channel/palette.js';
 export { MemoryByteChannelImage, MemoryShortChannelImage } from './src/images/channel/planar-images.js';
 export type { ChannelImages } from './src/images/channel/read-pixels.js';
+export { type Player, type PlayOptions, play } from './src/operators/play.js';
 export type { Rect, Size } from './src/pixels/geometry.js';
 export { type IndexedPixels, type Pixels, type Rgba16Pixels, type RgbaPixels, toRgba } from './src/pixels/pixels.js';
 export * from './src/protocol/contracts.js';

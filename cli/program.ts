@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { addDecodeCommand } from './commands/decode.js';
+import { addFramesCommand } from './commands/frames.js';
 import { addInfoCommand } from './commands/info.js';
+import { addViewCommand } from './commands/view.js';
 
 /** `signal` is Ctrl-C. */
 export function createProgram(signal: AbortSignal): Command {
@@ -11,6 +13,6 @@ export function createProgram(signal: AbortSignal): Command {
     .version(version)
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();
-  for (const add of [addDecodeCommand, addInfoCommand]) add(program, signal);
+  for (const add of [addDecodeCommand, addInfoCommand, addFramesCommand, addViewCommand]) add(program, signal);
   return program;
 }

@@ -2,7 +2,7 @@ import type { WriteStream } from 'node:tty';
 import { fitInside, type Size } from '../src/pixels/geometry.js';
 import { type Pixels, toWords } from '../src/pixels/pixels.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
-import { events } from '../src/protocol/iterate.js';
+import { events, withFirstFrame } from '../src/protocol/iterate.js';
 
 const ESC = '\x1b[';
 const ENTER = `${ESC}?25l${ESC}?7l`; // No cursor, and no wrapping if the window shrinks.
@@ -31,6 +31,15 @@ export async function paintInTerminal(producer: XImageProducer, terminal: WriteS
   } finally {
     if (screen) await write(LEAVE);
   }
+}
+
+/** The first frame as lines of text, for output that is no terminal. */
+export function renderStill(producer: XImageProducer, box: Size): Promise<string> {
+  return withFirstFrame(producer, async (init, rectangles) => {
+    const screen = new Screen(init, fitInside(init, box));
+    for await (const pixels of rectangles) screen.paint(pixels);
+    return Array.from({ length: screen.lines }, (_, line) => `${screen.draw(line)}\n`).join('');
+  });
 }
 
 /** A picture in half-block characters, above the cursor. */
@@ -66,18 +75,18 @@ class Screen {
   /** What redraws the lines that have changed, and puts the cursor back. */
   changes(): string {
     const lines = [...this.#changedLines].map(
-      (line) => `${ESC}${this.lines - line}F${this.#draw(line)}${ESC}0m${ESC}${this.lines - line}E`,
+      (line) => `${ESC}${this.lines - line}F${this.draw(line)}${ESC}${this.lines - line}E`,
     );
     this.#changedLines.clear();
     return lines.join('');
   }
 
-  #draw(line: number): string {
+  draw(line: number): string {
     const { width } = this.#size;
     let text = '';
     for (let at = 2 * line * width, end = at + width; at < end; at++)
       text += cell(this.#words[at], this.#words[at + width]);
-    return text;
+    return `${text}${ESC}0m`;
   }
 }
 

@@ -3,6 +3,8 @@ import { createWriteStream, existsSync, realpathSync, statSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
+import { ignore } from '../src/async/promises.js';
+import { StreamWriter } from './stream-writer.js';
 
 /**
  * Has `write` fill and end a stream to a temporary file, which then takes the place of `path`. A failure leaves
@@ -14,6 +16,7 @@ export async function replaceFile(path: string, write: (output: Writable) => Pro
   if (!existsSync(dirname(target))) throw new Error(`Cannot write ${path}: its folder does not exist`);
   const temporary = join(dirname(target), `.rasterflow-${randomBytes(8).toString('hex')}.tmp`);
   const output = createWriteStream(temporary, { flags: 'wx', mode: exists ? statSync(target).mode : undefined });
+  output.on('error', ignore); // `write` hears of it, unless it has failed already.
   const closed = new Promise<void>((resolve) => output.once('close', resolve));
   try {
     await write(output);
@@ -25,4 +28,8 @@ export async function replaceFile(path: string, write: (output: Writable) => Pro
     await rm(temporary, { force: true });
     throw error;
   }
+}
+
+export function replaceFileWith(path: string, content: Uint8Array): Promise<void> {
+  return replaceFile(path, (output) => new StreamWriter(output).end(content));
 }

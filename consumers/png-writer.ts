@@ -55,8 +55,7 @@ async function encode(
     }
     if (!png) throw corrupt('The producer ended without pixels');
     await finished(deflate.end());
-    await writer.write(concat([png.chunk('IDAT', concat(deflated)), png.end()]));
-    await writer.end();
+    await writer.end(concat([png.chunk('IDAT', concat(deflated)), png.end()]));
   } finally {
     deflate.destroy();
   }

@@ -21,7 +21,8 @@ export class StreamWriter {
   }
 
   /** The process's own output stays open, as with `pipe`. */
-  async end(): Promise<void> {
+  async end(last?: Uint8Array): Promise<void> {
+    if (last) await this.write(last);
     if (this.#stream !== process.stdout && this.#stream !== process.stderr)
       await this.#call((done) => this.#stream.end(done));
   }

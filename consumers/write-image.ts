@@ -1,12 +1,13 @@
 import { extname } from 'node:path';
+import type { Writable } from 'node:stream';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { replaceFile } from './atomic-file.js';
 import { writePng } from './png-writer.js';
-import { encodeWithSharp, type SharpFormat } from './sharp-encoder.js';
+import { encodeWithSharp, type FileFormat } from './sharp-encoder.js';
 import { StreamWriter } from './stream-writer.js';
 
-const FORMATS = new Map<string, SharpFormat | 'png'>([
+const FORMATS = new Map<string, FileFormat>([
   ['.png', 'png'],
   ['.jpg', 'jpeg'],
   ['.jpeg', 'jpeg'],
@@ -17,7 +18,7 @@ const FORMATS = new Map<string, SharpFormat | 'png'>([
   ['.avif', 'avif'],
 ]);
 
-export function outputFormatOf(path: string): SharpFormat | 'png' {
+export function outputFormatOf(path: string): FileFormat {
   const format = FORMATS.get(extname(path).toLowerCase());
   if (format) return format;
   throw new IllegalArgumentException(`The name ${path} must end in one of ${[...FORMATS.keys()].join(', ')}`, null, 1);
@@ -25,14 +26,14 @@ export function outputFormatOf(path: string): SharpFormat | 'png' {
 
 /**
  * Writes the image to a file in the format that the extension names: PNG, JPEG, WebP, GIF, TIFF or AVIF.
- * The file appears whole or not at all, so `path` may be the source's own.
+ * GIF and WebP keep an animation; the others take its first frame. The file appears whole or not at all, so `path`
+ * may be the source's own.
  */
-export async function writeImage(producer: XImageProducer, path: string): Promise<void> {
-  const format = outputFormatOf(path);
-  await replaceFile(path, async (output) => {
-    if (format === 'png') return writePng(producer, output);
-    const writer = new StreamWriter(output);
-    await writer.write(await encodeWithSharp(producer, format));
-    await writer.end();
-  });
+export function writeImage(producer: XImageProducer, path: string): Promise<void> {
+  return replaceFile(path, (output) => writeAs(outputFormatOf(path), producer, output));
+}
+
+export async function writeAs(format: FileFormat, producer: XImageProducer, output: Writable): Promise<void> {
+  if (format === 'png') return writePng(producer, output);
+  await new StreamWriter(output).end(await encodeWithSharp(producer, format));
 }

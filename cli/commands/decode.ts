@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { keepsAnimation } from '../../consumers/sharp-encoder.js';
 import { outputFormatOf, writeImage } from '../../consumers/write-image.js';
 import { messageOf } from '../../src/protocol/errors.js';
 import { errorJson, note, printable, printJson, reportFailure } from '../exit.js';
@@ -38,6 +39,9 @@ async function decode(input: string, options: DecodeOptions, signal: AbortSignal
     const { summary, ended } = summarize(opened.producer);
     await Promise.all([ended, output && writeImage(opened.producer, output)]);
     if (summary.error) throw summary.error;
+    if (output && summary.frames > 1 && !keepsAnimation(outputFormatOf(output))) {
+      note(output, `takes only the first of ${summary.frames} frames; .gif and .webp keep an animation`);
+    }
     for (const message of summary.warnings) note(input, `warning: ${message}`);
     if (json) printJson({ input, output, ...summary });
     else if (!output) console.log(printable(`${input}: ${describe(summary)}`));

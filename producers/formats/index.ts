@@ -1,5 +1,6 @@
 import type { ImageFormat } from '../format.js';
 import { avifFormat } from './avif.js';
+import { gifFormat } from './gif/gif.js';
 import { jpegFormat } from './jpeg/jpeg.js';
 import { pngFormat } from './png/png.js';
 import { svgFormat } from './svg.js';
@@ -10,6 +11,7 @@ import { webpFormat } from './webp/webp.js';
 export const defaultFormats: readonly ImageFormat[] = Object.freeze([
   jpegFormat,
   pngFormat,
+  gifFormat,
   webpFormat,
   tiffFormat,
   avifFormat,

@@ -113,13 +113,18 @@ export function lookUp(indices: Uint8Array | Uint32Array, table: Uint32Array): U
 export function coveringPalette(palette: Uint32Array, indices: Uint8Array): Uint32Array {
   const entries = palette.length;
   if (entries >= 256) return entries > 256 ? palette.subarray(0, 256) : palette;
-  for (let i = 0; i < indices.length; i++) {
-    if (indices[i] < entries) continue;
-    const padded = new Uint32Array(256).fill(OPAQUE_BLACK);
-    padded.set(palette);
-    return padded;
-  }
+  for (let i = 0; i < indices.length; i++) if (indices[i] >= entries) return padPalette(palette);
   return palette;
+}
+
+export function withCoveringPalette<T extends Pixels>(pixels: T): T {
+  return pixels.encoding === 'indexed' ? { ...pixels, palette: coveringPalette(pixels.palette, pixels.data) } : pixels;
+}
+
+export function padPalette(palette: Uint32Array): Uint32Array {
+  const padded = new Uint32Array(256).fill(OPAQUE_BLACK);
+  padded.set(palette);
+  return padded;
 }
 
 /** Black to white in `2 ** bits` even steps. */

@@ -1,5 +1,5 @@
 import { contains, describeRect, describeSize } from '../pixels/geometry.js';
-import { coveringPalette, samplesPerPixel } from '../pixels/pixels.js';
+import { samplesPerPixel, withCoveringPalette } from '../pixels/pixels.js';
 import { corrupt } from './errors.js';
 import type { ImageEvent, InitEvent, PixelsEvent } from './events.js';
 import { enforce, type Limits } from './limits.js';
@@ -49,5 +49,5 @@ function checkPixels(event: PixelsEvent, init: InitEvent, painted: number): Pixe
   if (data.length !== width * height * samplesPerPixel(event) || data.BYTES_PER_ELEMENT !== sampleSize) {
     throw corrupt(`The data does not match ${describeRect(event)} in ${event.encoding}`);
   }
-  return event.encoding === 'indexed' ? { ...event, palette: coveringPalette(event.palette, event.data) } : event;
+  return withCoveringPalette(event);
 }

@@ -31,3 +31,30 @@ export const pngOptions = fc
 export const stillFile = fc.oneof(jpegOptions.map(jpeg), pngOptions.map(png));
 
 export const chunkSizes = fc.array(fc.integer({ min: 1, max: 700 }), { minLength: 1, maxLength: 5 });
+
+const frameInside = (width, height) =>
+  fc
+    .record({
+      x: fc.nat(width - 1),
+      y: fc.nat(height - 1),
+      ...sizeAndSeed,
+      dispose: fc.constantFrom('keep', 'clear', 'restore'),
+      blend: fc.boolean(),
+      transparent: fc.boolean(),
+      interlaced: fc.boolean(),
+      duration: fc.nat(50).map((centiseconds) => 10 * centiseconds),
+    })
+    .map((frame) => ({
+      ...frame,
+      width: Math.min(frame.width, width - frame.x),
+      height: Math.min(frame.height, height - frame.y),
+    }));
+
+export const animation = fc.tuple(side, side).chain(([width, height]) =>
+  fc.record({
+    width: fc.constant(width),
+    height: fc.constant(height),
+    loop: fc.constantFrom(0, 2, 7),
+    frames: fc.array(frameInside(width, height), { minLength: 1, maxLength: 5 }),
+  }),
+);

@@ -6,6 +6,7 @@ import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, warning } from '../../../src/protocol/events.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
+import { animationControlOf, readAnimation } from './animation.js';
 import { ChunkReader } from './chunk-reader.js';
 import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
 import { ImageData, type PngFile } from './image-data.js';
@@ -24,7 +25,10 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   const file: PngFile = { reader, chunks, header, signal, format: await managedFormat(header, signal) };
   yield* [...header.warnings].map(warning);
 
-  const last = yield* readStill(file, infoOf(file), context);
+  const animation = animationControlOf(header);
+  const last = yield* animation
+    ? readAnimation(file, infoOf(file), animation, context)
+    : readStill(file, infoOf(file), context);
   try {
     yield* last.finish();
   } catch (error) {

@@ -6,6 +6,7 @@ import type { DecodeContext, ImageFormat } from '../../format.js';
 import { decodeWithSharp } from '../../sharp.js';
 import { exifOrientation } from '../ifd.js';
 import { bandEvents } from '../whole-file.js';
+import { readAnimation } from './animation.js';
 import { Flag, peekChunk, peekHeader } from './riff.js';
 
 export const webpFormat: ImageFormat = {
@@ -23,6 +24,8 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   context.countMetadata(exif?.length ?? 0);
   const orientation = exif ? exifOrientation(exif) : 1;
   const info = completeInfo({ format: 'webp', hasAlpha: (flags & Flag.alpha) !== 0, orientation });
+
+  if (flags & Flag.animation) return yield* readAnimation(reader, header, info, context);
 
   yield { type: 'init', width, height, info: { ...info, topDown: true } };
   const file = await reader.read(header.fileBytes);

@@ -62,7 +62,7 @@ test.each([
   for (const source of [odd, chunked(odd)]) {
     const got = await record(source);
     expect([got.status, got.warnings.join()]).toEqual([DONE, expect.stringMatching(message)]);
-    expectSamePixels(got.rgba, await sharpPixels(odd.length < file.length ? file : odd, { failOn: 'error' }));
+    expectSamePixels(got.rgba, await sharpPixels(bytes(odd, [0xff, 0xd9]), { failOn: 'error' }));
   }
 });
 

@@ -1,0 +1,59 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { replaceFileWith } from '../../consumers/atomic-file.js';
+import { frames } from '../../consumers/frames.js';
+import { encodeFrames } from '../../consumers/sharp-encoder.js';
+import type { XImageProducer } from '../../src/protocol/contracts.js';
+import { errorJson, printable, reportFailure } from '../exit.js';
+import { INPUT_HELP, type InputOptions, openInput, withInputOptions } from '../input.js';
+import { showProgress } from '../progress-bar.js';
+
+const INDEX_FILE = 'frames.json';
+
+interface FrameIndex {
+  width?: number;
+  height?: number;
+  loop?: number;
+  frames: { file: string; duration: number }[];
+  /** Why the list stops short, if it does. */
+  error?: object;
+}
+
+export function addFramesCommand(program: Command, signal: AbortSignal): void {
+  const command = program
+    .command('frames')
+    .description(`write each frame as a numbered PNG, and their durations to ${INDEX_FILE}`)
+    .argument('<input>', INPUT_HELP)
+    .requiredOption('-o, --output <folder>', 'the folder to write to; it is made if it is missing');
+  withInputOptions(command).action(async (input: string, options: InputOptions & { output: string }) => {
+    try {
+      const opened = await openInput(input, options, signal);
+      showProgress(opened);
+      const count = await writeFrames(opened.producer, options.output);
+      console.log(printable(`${input}: ${count} ${count === 1 ? 'frame' : 'frames'} in ${options.output}`));
+    } catch (error) {
+      reportFailure(input, error);
+    }
+  });
+}
+
+async function writeFrames(producer: XImageProducer, folder: string): Promise<number> {
+  const index: FrameIndex = { frames: [] };
+  try {
+    for await (const frame of frames(producer)) {
+      const file = `frame-${String(frame.index).padStart(5, '0')}.png`;
+      await mkdir(folder, { recursive: true });
+      await replaceFileWith(join(folder, file), await encodeFrames([frame], 'png'));
+      Object.assign(index, { width: frame.width, height: frame.height, loop: frame.info.loop ?? 1 });
+      index.frames.push({ file, duration: frame.duration });
+    }
+    return index.frames.length;
+  } catch (error) {
+    index.error = errorJson(error);
+    throw error;
+  } finally {
+    if (index.frames.length > 0)
+      await replaceFileWith(join(folder, INDEX_FILE), Buffer.from(`${JSON.stringify(index, undefined, 2)}\n`));
+  }
+}

@@ -1,0 +1,35 @@
+import { Canvas } from '../src/pixels/canvas.js';
+import type { Size } from '../src/pixels/geometry.js';
+import { toRgba } from '../src/pixels/pixels.js';
+import type { FrameInfo, ImageInfo, XImageProducer } from '../src/protocol/contracts.js';
+import { events, takeHeader } from '../src/protocol/iterate.js';
+
+/** A whole frame. */
+export interface Frame extends Size, FrameInfo {
+  /** Bytes R, G, B, A, rows back to back. They are the caller's to keep or change. */
+  data: Uint8Array;
+  info: ImageInfo;
+}
+
+/**
+ * The frames, each as soon as its bytes have come; a still is one frame. The producer waits while the loop's body
+ * runs, `break` releases the source, and a failure is thrown as an `ImageError` after the frames before it.
+ */
+export async function* frames(producer: XImageProducer): AsyncGenerator<Frame> {
+  const sequence = events(producer);
+  const { width, height, info } = await takeHeader(sequence);
+  const canvas = new Canvas({ width, height });
+  let count = 0;
+  let unfinished = true;
+  for await (const event of sequence) {
+    if (event.type === 'pixels') {
+      canvas.paint(event);
+      unfinished = true;
+    } else if (event.type === 'frame') {
+      yield { width, height, info, index: event.index, duration: event.duration, data: toRgba(canvas.snapshot()) };
+      count++;
+      unfinished = false;
+    }
+  }
+  if (unfinished) yield { width, height, info, index: count, duration: 0, data: toRgba(canvas.view()) };
+}

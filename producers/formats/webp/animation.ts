@@ -1,0 +1,101 @@
+import { mapAhead } from '../../../src/async/map-ahead.js';
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { concat, viewOf } from '../../../src/bytes/bytes.js';
+import { Compositor, type FramePlan } from '../../../src/pixels/compositor.js';
+import { contains, describeRect, type Size, sameSize } from '../../../src/pixels/geometry.js';
+import type { ImageInfo } from '../../../src/protocol/contracts.js';
+import { corrupt } from '../../../src/protocol/errors.js';
+import type { ImageEvent } from '../../../src/protocol/events.js';
+import type { DecodeContext } from '../../format.js';
+import { CALLS_IN_FLIGHT, decodeWithSharp } from '../../sharp.js';
+import { bandEvents } from '../whole-file.js';
+import {
+  CHUNK_HEADER_BYTES,
+  type ChunkHeader,
+  chunkHeaderAt,
+  FILE_HEADER_BYTES,
+  Flag,
+  uint24,
+  type WebpHeader,
+} from './riff.js';
+
+const FRAME_HEADER_BYTES = 16;
+const DISPOSE = 0x01;
+const NO_BLEND = 0x02;
+
+export async function* readAnimation(
+  reader: ByteReader,
+  header: WebpHeader,
+  info: ImageInfo,
+  context: DecodeContext,
+): AsyncGenerator<ImageEvent> {
+  const { width, height } = header;
+  let profile: Uint8Array | undefined;
+  let loop = 1;
+
+  /** Passes the chunks before the next frame, and leaves that one unread. */
+  async function nextFrame(): Promise<ChunkHeader | undefined> {
+    while (reader.position + CHUNK_HEADER_BYTES <= header.fileBytes) {
+      const chunk = chunkHeaderAt(await reader.lookAhead(CHUNK_HEADER_BYTES), 0);
+      if (reader.position + CHUNK_HEADER_BYTES + chunk.length > header.fileBytes)
+        throw corrupt('A WebP chunk is longer than its file');
+      if (chunk.type === 'ANMF') return chunk;
+      context.countMetadata(chunk.totalBytes);
+      const bytes = await reader.read(Math.min(chunk.totalBytes, header.fileBytes - reader.position));
+      if (chunk.type === 'ICCP') profile ??= bytes;
+      if (chunk.type === 'ANIM' && chunk.length >= 6) loop = viewOf(bytes).getUint16(CHUNK_HEADER_BYTES + 4, true);
+    }
+    return undefined;
+  }
+
+  async function* storedFrames(): AsyncGenerator<{ plan: FramePlan; file: Uint8Array }> {
+    for (let chunk = await nextFrame(); chunk; chunk = await nextFrame()) {
+      const plan = await peekPlan(reader, chunk, header);
+      const bytes = await reader.read(chunk.totalBytes);
+      yield { plan, file: asStill(plan.rect, profile, bytes.subarray(CHUNK_HEADER_BYTES + FRAME_HEADER_BYTES)) };
+    }
+  }
+
+  await reader.skip(FILE_HEADER_BYTES);
+  const first = await nextFrame();
+  if (!first) throw corrupt('The animated WebP has no frames');
+  const hasAlpha = info.hasAlpha || !sameSize((await peekPlan(reader, first, header)).rect, header);
+  yield { type: 'init', width, height, info: { ...info, hasAlpha, loop } };
+
+  const compositor = new Compositor(header);
+  const decoded = mapAhead(storedFrames(), CALLS_IN_FLIGHT, async ({ plan, file }) => {
+    const pixels = await decodeWithSharp(file, { kind: 'WebP', size: plan.rect, signal: context.signal });
+    return { plan, pixels: { ...pixels, ...plan.rect } };
+  });
+  for await (const { plan, pixels } of decoded) yield* compositor.frame(plan, bandEvents(pixels));
+}
+
+/** RFC 9649 §2.7.1.1. As in browsers, disposal clears to transparent, not to the background colour. */
+async function peekPlan(reader: ByteReader, chunk: ChunkHeader, canvas: Size): Promise<FramePlan> {
+  if (chunk.length < FRAME_HEADER_BYTES) throw corrupt('A WebP frame is too short');
+  const bytes = (await reader.lookAhead(CHUNK_HEADER_BYTES + FRAME_HEADER_BYTES)).subarray(CHUNK_HEADER_BYTES);
+  const rect = {
+    x: 2 * uint24(bytes, 0),
+    y: 2 * uint24(bytes, 3),
+    width: uint24(bytes, 6) + 1,
+    height: uint24(bytes, 9) + 1,
+  };
+  if (!contains(canvas, rect)) throw corrupt(`A WebP frame of ${describeRect(rect)} is not inside the canvas`);
+  return {
+    rect,
+    duration: uint24(bytes, 12),
+    blend: !(bytes[15] & NO_BLEND),
+    dispose: bytes[15] & DISPOSE ? 'clear' : 'keep',
+  };
+}
+
+/** A frame's chunks behind the header of a still of its size. */
+function asStill({ width, height }: Size, profile: Uint8Array | undefined, chunks: Uint8Array): Uint8Array {
+  const head = Buffer.alloc(FILE_HEADER_BYTES + CHUNK_HEADER_BYTES + 10);
+  head.write('RIFF\0\0\0\0WEBPVP8X\x0a', 'latin1');
+  head.writeUInt32LE(head.length + (profile?.length ?? 0) + chunks.length - CHUNK_HEADER_BYTES, 4);
+  head[20] = Flag.alpha | (profile ? Flag.profile : 0);
+  head.writeUIntLE(width - 1, 24, 3);
+  head.writeUIntLE(height - 1, 27, 3);
+  return concat(profile ? [head, profile, chunks] : [head, chunks]);
+}

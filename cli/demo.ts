@@ -45,11 +45,11 @@ async function race(url: string, signal: AbortSignal): Promise<void> {
   await fetch(url, { method: 'HEAD' }); // Loads Node's HTTP client, which is no part of either time.
   const start = performance.now();
   const producer = new ImageProducer(await fetch(url), { signal });
-  const { summary } = summarize(producer, start);
+
   const shown = process.stdout.isTTY
     ? paintInTerminal(producer, process.stdout, terminalSize(process.stdout, 6))
     : printProgress(producer, start);
-  const [sharpMs] = await Promise.all([timeSharp(url, start, signal), shown]);
+  const [summary, sharpMs] = await Promise.all([summarize(producer, start), timeSharp(url, start, signal), shown]);
   console.log('              first rows  last rows');
   console.log(`rasterflow      ${milliseconds(summary.firstPixelMs)}   ${milliseconds(summary.lastPixelMs)}`);
   console.log(`sharp alone     ${milliseconds(sharpMs)}   ${milliseconds(sharpMs)}`);

@@ -21,6 +21,15 @@ export function errorJson(error: unknown): { code: string; message: string } {
   return { code: error instanceof ImageError ? error.code : 'CONSUMER_FAILED', message: messageOf(error) };
 }
 
+/** Indented, with each array of numbers on one line. */
 export function printJson(value: unknown, stream: NodeJS.WriteStream = process.stdout): void {
-  stream.write(`${JSON.stringify(value, undefined, 2)}\n`);
+  const text = JSON.stringify(value, jsonValueOf, 2).replace(/\[\n[\d\s,.e+-]+\]/g, (numbers) =>
+    numbers.replace(/\s/g, ''),
+  );
+  stream.write(`${text}\n`);
+}
+
+function jsonValueOf(_key: string, value: unknown): unknown {
+  if (typeof value === 'bigint') return String(value);
+  return ArrayBuffer.isView(value) ? Array.from(value as Uint8Array) : value;
 }

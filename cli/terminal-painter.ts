@@ -1,6 +1,7 @@
 import type { WriteStream } from 'node:tty';
-import { fitInside, type Size } from '../src/pixels/geometry.js';
+import type { Size } from '../src/pixels/geometry.js';
 import { type Pixels, toWords } from '../src/pixels/pixels.js';
+import { fitInside } from '../src/pixels/scaling.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { events, withFirstFrame } from '../src/protocol/iterate.js';
 

@@ -12,6 +12,8 @@ import { StreamWriter } from './stream-writer.js';
  */
 export async function replaceFile(path: string, write: (output: Writable) => Promise<void>): Promise<void> {
   const exists = existsSync(path);
+  // Renaming over a device or a pipe would replace it, and not write to it.
+  if (exists && !statSync(path).isFile()) throw new Error(`Cannot write ${path}: it is not a regular file`);
   const target = exists ? realpathSync(path) : path;
   if (!existsSync(dirname(target))) throw new Error(`Cannot write ${path}: its folder does not exist`);
   const temporary = join(dirname(target), `.rasterflow-${randomBytes(8).toString('hex')}.tmp`);

@@ -2,6 +2,7 @@ import { Canvas } from '../src/pixels/canvas.js';
 import type { Size } from '../src/pixels/geometry.js';
 import { toRgba } from '../src/pixels/pixels.js';
 import type { FrameInfo, ImageInfo, XImageProducer } from '../src/protocol/contracts.js';
+import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import { events, takeHeader } from '../src/protocol/iterate.js';
 
 /** A whole frame. */
@@ -17,7 +18,14 @@ export interface Frame extends Size, FrameInfo {
  */
 export async function* frames(producer: XImageProducer): AsyncGenerator<Frame> {
   const sequence = events(producer);
-  const { width, height, info } = await takeHeader(sequence);
+  yield* framesAfter(await takeHeader(sequence), sequence);
+}
+
+/** `frames`, for events whose header has been taken. */
+export async function* framesAfter(
+  { width, height, info }: InitEvent,
+  sequence: AsyncIterable<ImageEvent>,
+): AsyncGenerator<Frame> {
   const canvas = new Canvas({ width, height });
   let count = 0;
   let unfinished = true;

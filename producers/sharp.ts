@@ -2,14 +2,13 @@ import { availableParallelism } from 'node:os';
 import sharp, { type Metadata, type Sharp } from 'sharp';
 import { codecQueue } from '../src/async/codec-queue.js';
 import { describeSize, type Size, sameSize, wholeOf } from '../src/pixels/geometry.js';
+import { GRAY_8, indexGrays } from '../src/pixels/gray.js';
 import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
-import { bytesOf, directPixels, grayRamp, type Pixels } from '../src/pixels/pixels.js';
+import { bytesOf, directPixels, type Pixels } from '../src/pixels/pixels.js';
 import { corrupt, ImageError } from '../src/protocol/errors.js';
 
 /** Calls that one image keeps in flight. */
 export const CALLS_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
-
-const GRAY = grayRamp(8);
 
 export interface SharpRequest {
   /** The format's name, for messages. */
@@ -34,12 +33,13 @@ export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): 
   if (!sameSize(info, size))
     throw corrupt(`The ${kind} header says ${describeSize(size)}, but the pixels are ${describeSize(info)}`);
   const rect = wholeOf(size);
-  if (info.channels === 1) return { ...rect, encoding: 'indexed', data: bytesOf(data), palette: GRAY };
+  if (info.channels === 1) return { ...rect, encoding: 'indexed', data: bytesOf(data), palette: GRAY_8 };
   const pixels = directPixels(
     rect,
     deep ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2) : bytesOf(data),
   );
-  return request.gray ? indexGrays(pixels) : pixels;
+  // Grey that went through a profile comes back as RGBA.
+  return request.gray && isNeutral(pixels) && isOpaque(pixels) ? indexGrays(pixels) : pixels;
 }
 
 export function readMetadata(
@@ -66,12 +66,4 @@ function call<T>({ kind, signal }: Pick<SharpRequest, 'kind' | 'signal'>, work: 
     throw new ImageError('CORRUPT', `The ${kind} data is damaged, or uses a feature that cannot be decoded`, { cause });
   };
   return codecQueue.run(() => work().catch(refuse), signal);
-}
-
-/** Grey that went through a profile comes back as RGBA. */
-function indexGrays(pixels: Pixels): Pixels {
-  if (!isNeutral(pixels) || !isOpaque(pixels)) return pixels;
-  const data = new Uint8Array(pixels.width * pixels.height);
-  for (let i = 0; i < data.length; i++) data[i] = pixels.data[i * 4];
-  return { ...wholeOf(pixels), encoding: 'indexed', data, palette: GRAY };
 }

@@ -1,5 +1,6 @@
 import type { ImageFormat } from '../format.js';
 import { avifFormat } from './avif.js';
+import { bmpFormat } from './bmp/bmp.js';
 import { gifFormat } from './gif/gif.js';
 import { jpegFormat } from './jpeg/jpeg.js';
 import { pngFormat } from './png/png.js';
@@ -13,6 +14,7 @@ export const defaultFormats: readonly ImageFormat[] = Object.freeze([
   pngFormat,
   gifFormat,
   webpFormat,
+  bmpFormat,
   tiffFormat,
   avifFormat,
   svgFormat,

@@ -22,6 +22,15 @@ export function defineType<T extends object>(name: string, methods: readonly (ke
   });
 }
 
+/** The `Type` of an interface that adds `methods` to those of `base`. */
+export function extendType<T extends Base, Base extends object>(
+  name: string,
+  base: Type<Base>,
+  methods: readonly (keyof T & string)[],
+): Type<T> {
+  return defineType(name, [...(base.methods as (keyof Base & string)[]), ...methods]);
+}
+
 /** The base of the original interfaces. Counting references is optional. */
 export interface XInterface {
   /** This object as `type`, or `undefined` when it does not implement it. */

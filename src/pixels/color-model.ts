@@ -31,10 +31,10 @@ export class ColorModel {
   /** The pixels that `values` stand for. They share its memory where they can. */
   interpret(rect: Rect, values: Uint8Array | Uint32Array): Pixels {
     if (this.#palette.length === 0) return directPixels(rect, bytesOf(this.#unmask(values)));
-    if (values.BYTES_PER_ELEMENT > 1 && values.some((index) => index > 0xff)) {
+    if (values.BYTES_PER_ELEMENT > 1 && exceedsByte(values)) {
       return directPixels(rect, bytesOf(lookUp(values, this.#palette.map(swapBytes))));
     }
-    const data = values instanceof Uint8Array ? values : Uint8Array.from(values);
+    const data = values instanceof Uint8Array ? values : new Uint8Array(values);
     return { ...rect, encoding: 'indexed', data, palette: coveringPalette(this.#palette, data) };
   }
 
@@ -47,6 +47,12 @@ export class ColorModel {
     });
     return words;
   }
+}
+
+function exceedsByte(values: Uint8Array | Uint32Array): boolean {
+  let bits = 0;
+  for (let i = 0; i < values.length; i++) bits |= values[i];
+  return bits >>> 8 !== 0;
 }
 
 function addChannel(words: Uint32Array, values: Uint8Array | Uint32Array, { shift, max }: BitField, to: number): void {

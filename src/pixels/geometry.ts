@@ -21,6 +21,10 @@ export function rectOf({ x, y, width, height }: Rect): Rect {
   return { x, y, width, height };
 }
 
+export function areaOf({ width, height }: Size): number {
+  return width * height;
+}
+
 export function sameSize(a: Size, b: Size): boolean {
   return a.width === b.width && a.height === b.height;
 }
@@ -54,6 +58,19 @@ export function union(a: Rect | undefined, b: Rect): Rect {
   };
 }
 
+/** The parts of `rect` that lie outside `hole`. */
+export function subtract(rect: Rect, hole: Rect): Rect[] {
+  const inner = intersection(rect, hole);
+  if (!inner) return [rect];
+  const [right, bottom] = [inner.x + inner.width, inner.y + inner.height];
+  return [
+    { ...rect, height: inner.y - rect.y },
+    { ...inner, x: rect.x, width: inner.x - rect.x },
+    { ...inner, x: right, width: rect.x + rect.width - right },
+    { ...rect, y: bottom, height: rect.y + rect.height - bottom },
+  ].filter((part) => areaOf(part) > 0);
+}
+
 export function rowsPerBand(width: number): number {
   return Math.max(1, Math.floor(BAND_PIXELS / width));
 }
@@ -70,13 +87,4 @@ export function describeSize({ width, height }: Size): string {
 
 export function describeRect(rect: Rect): string {
   return `${describeSize(rect)} at (${rect.x}, ${rect.y})`;
-}
-
-/** The size at which `image` fits inside `box`, never enlarged, and rounded as sharp rounds it. */
-export function fitInside(image: Size, box: Size): Size {
-  const shrink = Math.max(1, image.width / box.width, image.height / box.height);
-  return {
-    width: Math.max(1, Math.round(image.width / shrink)),
-    height: Math.max(1, Math.round(image.height / shrink)),
-  };
 }

@@ -6,6 +6,8 @@ export interface Packing {
   msbFirst: boolean;
   /** Above 8 bits: a pixel's high byte comes first. */
   bigEndian: boolean;
+  /** Below 8 bits: the bytes in each group of this many (2 or 4) lie in reverse order, as X11's can. */
+  reversedUnit?: number;
 }
 
 export type PixelValues = Uint8Array | Uint16Array | Uint32Array;
@@ -14,11 +16,15 @@ export function packedBytes(pixels: number, bitsPerPixel: number): number {
   return Math.ceil((pixels * bitsPerPixel) / 8);
 }
 
+export function alignUp(value: number, alignment: number): number {
+  return Math.ceil(value / alignment) * alignment;
+}
+
 /** Fills `values` with the pixels of `row` from column `x` on. */
 export function unpackRow(
   row: Uint8Array,
   x: number,
-  { bitsPerPixel, msbFirst, bigEndian }: Packing,
+  { bitsPerPixel, msbFirst, bigEndian, reversedUnit = 1 }: Packing,
   values: PixelValues,
 ): void {
   const { length } = values;
@@ -26,7 +32,7 @@ export function unpackRow(
     const mask = (1 << bitsPerPixel) - 1;
     const flip = msbFirst ? 8 - bitsPerPixel : 0;
     for (let i = 0, bit = x * bitsPerPixel; i < length; i++, bit += bitsPerPixel)
-      values[i] = (row[bit >>> 3] >>> ((bit & 7) ^ flip)) & mask;
+      values[i] = (row[(bit >>> 3) ^ (reversedUnit - 1)] >>> ((bit & 7) ^ flip)) & mask;
     return;
   }
   const size = bitsPerPixel / 8;
@@ -49,7 +55,7 @@ export function unpackRow(
 export function packRow(
   row: Uint8Array,
   x: number,
-  { bitsPerPixel, msbFirst, bigEndian }: Packing,
+  { bitsPerPixel, msbFirst, bigEndian, reversedUnit = 1 }: Packing,
   values: PixelValues,
 ): void {
   const { length } = values;
@@ -58,7 +64,8 @@ export function packRow(
     const flip = msbFirst ? 8 - bitsPerPixel : 0;
     for (let i = 0, bit = x * bitsPerPixel; i < length; i++, bit += bitsPerPixel) {
       const shift = (bit & 7) ^ flip;
-      row[bit >>> 3] = (row[bit >>> 3] & ~(mask << shift)) | ((values[i] & mask) << shift);
+      const at = (bit >>> 3) ^ (reversedUnit - 1);
+      row[at] = (row[at] & ~(mask << shift)) | ((values[i] & mask) << shift);
     }
     return;
   }

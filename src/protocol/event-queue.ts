@@ -15,6 +15,11 @@ export class EventQueue {
   #last: Entry | undefined;
   #end: { error?: ImageError } | undefined;
 
+  /** Whether it takes no more events. */
+  get ended(): boolean {
+    return this.#end !== undefined;
+  }
+
   /** Resolves when the reader asks for what follows the event, or leaves. */
   push(event: ImageEvent): Promise<void> {
     if (this.#end) return Promise.resolve();

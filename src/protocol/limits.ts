@@ -30,6 +30,11 @@ export const defaultLimits: Readonly<Limits> = Object.freeze({
   idleTimeoutMs: 60_000,
 });
 
+/** For events that have passed the limits of their source. */
+export const NO_LIMITS = Object.fromEntries(
+  Object.keys(defaultLimits).map((name) => [name, Number.POSITIVE_INFINITY]),
+) as Record<keyof Limits, number>;
+
 const UNITS = {
   maxPixels: 'pixels',
   maxBytes: 'bytes',

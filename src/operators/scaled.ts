@@ -1,0 +1,92 @@
+import { TimeSlice } from '../async/time-slice.js';
+import { Canvas } from '../pixels/canvas.js';
+import { areaOf, bandsOf, type Rect, sameSize, union, wholeOf } from '../pixels/geometry.js';
+import { indexGrays } from '../pixels/gray.js';
+import { type Pixels, splitIntoBands } from '../pixels/pixels.js';
+import { Resampler } from '../pixels/resampler.js';
+import { Filter, type Scaling } from '../pixels/scaling.js';
+import type { ImageInfo } from '../protocol/contracts.js';
+import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events.js';
+
+/** The events of the scaled image. A `topDown` one takes flat memory, and any other a canvas of the source's size. */
+export async function* scaled(
+  events: AsyncIterable<ImageEvent>,
+  scalingOf: (init: InitEvent) => Scaling | Promise<Scaling>,
+): AsyncGenerator<ImageEvent> {
+  let scaler: Scaler | undefined;
+  try {
+    for await (const event of events) {
+      if (event.type === 'init') {
+        const scaling = await scalingOf(event);
+        if (!sameSize(scaling, event)) scaler = new Scaler(event, scaling);
+        yield scaler?.header ?? event;
+      } else {
+        yield* scaler?.take(event) ?? [event];
+      }
+    }
+  } catch (error) {
+    yield* scaler?.flush() ?? [];
+    throw error;
+  }
+  yield* scaler?.flush() ?? [];
+}
+
+class Scaler {
+  readonly header: InitEvent;
+  readonly #filter: Filter;
+  readonly #canvas: Canvas;
+  readonly #slice = new TimeSlice();
+  /** For a `topDown` image. */
+  readonly #rows: Resampler | undefined;
+  /** What has been painted on the canvas and not yet scaled. */
+  #dirty: Rect | undefined;
+  /** The header's promises hold for the first frame alone. */
+  #opaque: boolean;
+
+  constructor(init: InitEvent, scaling: Scaling) {
+    this.header = { type: 'init', width: scaling.width, height: scaling.height, info: blendedInfo(init.info) };
+    this.#filter = new Filter(init, scaling);
+    this.#canvas = new Canvas(init);
+    this.#opaque = !init.info.hasAlpha;
+    this.#rows = init.info.topDown ? new Resampler(this.#filter, wholeOf(scaling), this.#opaque) : undefined;
+  }
+
+  async *take(event: ImageEvent): AsyncGenerator<ImageEvent> {
+    if (event.type !== 'pixels') {
+      yield* this.flush();
+      if (event.type === 'frame') this.#opaque = false;
+      yield event;
+    } else if (this.#rows) {
+      yield* this.#resample(this.#rows, splitIntoBands(event));
+    } else {
+      this.#canvas.paint(event);
+      this.#dirty = union(this.#dirty, event);
+      // The filter reads a margin around the area. Waiting until that is the smaller part keeps the work linear.
+      const target = this.#filter.affectedBy(this.#dirty);
+      if (target && areaOf(this.#filter.sourceOf(target)) <= 2 * areaOf(this.#dirty)) yield* this.flush();
+    }
+  }
+
+  async *flush(): AsyncGenerator<ImageEvent> {
+    const target = this.#dirty && this.#filter.affectedBy(this.#dirty);
+    this.#dirty = undefined;
+    if (!target) return;
+    const wholeRows = { ...this.#filter.sourceOf(target), x: 0, width: this.#canvas.width };
+    const bands = Array.from(bandsOf(wholeRows), (band) => this.#canvas.view(band));
+    yield* this.#resample(new Resampler(this.#filter, target, this.#opaque), bands);
+  }
+
+  async *#resample(resampler: Resampler, bands: Iterable<Pixels>): AsyncGenerator<ImageEvent> {
+    const gray = this.#opaque && this.header.info.colorType === 'gray';
+    for (const band of bands) {
+      for (const pixels of resampler.push(band))
+        yield pixelsEvent(gray && pixels.encoding === 'rgba' ? indexGrays(pixels) : pixels);
+      if (this.#slice.spent) await this.#slice.renew();
+    }
+  }
+}
+
+/** Mixing pixels leaves any palette, and any depth under 8 bits. */
+export function blendedInfo(info: ImageInfo): ImageInfo {
+  return { ...info, colorType: info.colorType === 'gray' ? 'gray' : 'rgb', bitDepth: Math.max(8, info.bitDepth) };
+}

@@ -1,0 +1,87 @@
+/** A run of pixels along one axis, from `start` up to `end`. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** The filter does at least this much of a reduction, and cheap averaging of cells does the rest, as in libvips. */
+const FILTERED_SHRINK = 2;
+
+function lanczos3(x: number): number {
+  if (x === 0) return 1;
+  const angle = Math.PI * x;
+  return x < 3 ? (3 * Math.sin(angle) * Math.sin(angle / 3)) / angle ** 2 : 0;
+}
+
+function catmullRom(x: number): number {
+  if (x < 1) return (1.5 * x - 2.5) * x * x + 1;
+  return x < 2 ? ((2.5 - 0.5 * x) * x - 4) * x + 2 : 0;
+}
+
+/** How each pixel along one axis of a scaled image is weighed from cells, which are averages of source pixels. */
+export class FilterAxis {
+  /** Source pixels in a cell. The last may have fewer. */
+  readonly cellSize: number;
+  /** Cells that a pixel draws on. */
+  readonly taps: number;
+  /** For each pixel, the first of its cells, and their weights. */
+  readonly first: Int32Array;
+  readonly weights: Float32Array;
+  readonly #length: number;
+
+  /** `window`, of a source of `length` pixels, becomes `count` pixels. */
+  constructor(length: number, window: Span, count: number) {
+    const shrink = (window.end - window.start) / count;
+    this.#length = length;
+    this.cellSize = Math.max(1, Math.floor(length / count / FILTERED_SHRINK));
+    const cells = Math.ceil(length / this.cellSize);
+    const enlarges = shrink < 1;
+    const stretch = enlarges ? 1 : shrink / this.cellSize;
+    const reach = enlarges ? 2 : 3 * stretch;
+    this.taps = Math.min(cells, Math.ceil(2 * reach));
+    this.first = new Int32Array(count);
+    this.weights = new Float32Array(count * this.taps);
+
+    for (let i = 0; i < count; i++) {
+      // sharp enlarges from a pixel's leading edge, and reduces from its centre.
+      const centre = (window.start + (enlarges ? i : i + 0.5) * shrink) / this.cellSize - 0.5;
+      const from = Math.floor(centre - reach) + 1;
+      this.first[i] = Math.max(0, Math.min(from, cells - this.taps));
+      const weights = this.weights.subarray(i * this.taps, (i + 1) * this.taps);
+      let sum = 0;
+      for (let cell = from; cell < centre + reach; cell++) {
+        const weight = (enlarges ? catmullRom : lanczos3)(Math.abs(cell - centre) / stretch);
+        weights[Math.max(0, Math.min(cell, cells - 1)) - this.first[i]] += weight;
+        sum += weight;
+      }
+      for (let tap = 0; tap < this.taps; tap++) weights[tap] /= sum;
+    }
+  }
+
+  /** The source pixels that these pixels draw on. */
+  sourceOf({ start, end }: Span): Span {
+    return {
+      start: this.first[start] * this.cellSize,
+      end: Math.min(this.#length, (this.first[end - 1] + this.taps) * this.cellSize),
+    };
+  }
+
+  /** The pixels that draw on these source pixels. It may be empty. */
+  affectedBy({ start, end }: Span): Span {
+    return {
+      start: this.#countBefore(Math.floor(start / this.cellSize) - this.taps + 1),
+      end: this.#countBefore(end / this.cellSize),
+    };
+  }
+
+  /** The number of pixels whose first cell is before `cell`. */
+  #countBefore(cell: number): number {
+    let [low, high] = [0, this.first.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.first[middle] < cell) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

@@ -1,0 +1,16 @@
+import type { Rect } from './geometry.js';
+import type { Pixels } from './pixels.js';
+
+/** What the pixel values of a memory layout mean. `packing.ts` says where they lie. */
+export interface PixelCodec {
+  /** One value for each pixel. The array is good until the next call. */
+  encode(pixels: Pixels): Uint32Array;
+  /** The pixels may share the memory of `values`. */
+  decode(rect: Rect, values: Uint32Array): Pixels;
+}
+
+/** A palette as a row of pixels, so that a codec can convert its entries once, and not each pixel. */
+export function paletteAsPixels(palette: Uint32Array): Pixels {
+  const data = Uint8Array.from(palette.keys());
+  return { x: 0, y: 0, width: palette.length, height: 1, encoding: 'indexed', data, palette };
+}

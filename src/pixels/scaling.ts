@@ -1,0 +1,58 @@
+import { FilterAxis, type Span } from './filter-axis.js';
+import { type Rect, type Size, wholeOf } from './geometry.js';
+
+/** A new size, and the part of the source that it shows, in fractions of pixels. */
+export interface Scaling extends Size {
+  window: Rect;
+}
+
+export function stretchTo(source: Size, { width, height }: Size): Scaling {
+  return { width, height, window: wholeOf(source) };
+}
+
+/** The same factor on both axes, as in sharp: each side rounds to nearest, and the window is centred. */
+export function shrinkBy(source: Size, factor: number): Scaling {
+  const [x, y] = [source.width, source.height].map((length) => {
+    const count = Math.max(1, Math.round(length / factor));
+    const span = factor < 1 ? count * factor : Math.min(factor, length) * count;
+    return { count, span, start: factor < 1 ? 0 : (length - span) / 2 };
+  });
+  return { width: x.count, height: y.count, window: { x: x.start, y: y.start, width: x.span, height: y.span } };
+}
+
+/** The largest size inside `box`, never enlarged. */
+export function fitInside(source: Size, box: Size): Scaling {
+  return shrinkBy(source, Math.max(1, source.width / box.width, source.height / box.height));
+}
+
+/** Both axes of a scaling. */
+export class Filter {
+  readonly across: FilterAxis;
+  readonly down: FilterAxis;
+
+  constructor(source: Size, { width, height, window }: Scaling) {
+    this.across = new FilterAxis(source.width, columnsOf(window), width);
+    this.down = new FilterAxis(source.height, rowsOf(window), height);
+  }
+
+  sourceOf(target: Rect): Rect {
+    return rectFrom(this.across.sourceOf(columnsOf(target)), this.down.sourceOf(rowsOf(target)));
+  }
+
+  affectedBy(source: Rect): Rect | undefined {
+    const rect = rectFrom(this.across.affectedBy(columnsOf(source)), this.down.affectedBy(rowsOf(source)));
+    return rect.width > 0 && rect.height > 0 ? rect : undefined;
+  }
+}
+
+function columnsOf({ x, width }: Rect): Span {
+  return { start: x, end: x + width };
+}
+
+function rowsOf({ y, height }: Rect): Span {
+  return { start: y, end: y + height };
+}
+
+function rectFrom(columns: Span, rows: Span): Rect {
+  return { x: columns.start, y: rows.start, width: columns.end - columns.start, height: rows.end - rows.start };
+}

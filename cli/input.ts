@@ -4,14 +4,16 @@ import { PassThrough, pipeline, Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { ImageSource } from '../producers/file-source.js';
 import { ImageProducer } from '../producers/image-producer.js';
+import type { Size } from '../src/pixels/geometry.js';
 import { abortedBy, ImageError, messageOf } from '../src/protocol/errors.js';
 import { defaultLimits, type Limits } from '../src/protocol/limits.js';
 import { throttle } from './throttle.js';
-import { integerParser, parseLimit, parseRate } from './values.js';
+import { integerParser, parseFit, parseLimit, parseRate } from './values.js';
 
 export const INPUT_HELP = 'a path, - for standard input, or an http(s) URL';
 
 export interface InputOptions {
+  fit?: Partial<Size>;
   rate?: number;
   page?: number;
   autoOrient: boolean;
@@ -27,6 +29,7 @@ export interface Input {
 /** The flags of every command that reads an image. */
 export function withInputOptions(command: Command): Command {
   return command
+    .option('--fit <WxH>', 'reduce the image to fit inside this size, such as 400x400', parseFit)
     .option('--rate <bytes>', 'read at most this much a second, such as 500k, to try a slow link', parseRate)
     .option('--page <n>', 'the page of a TIFF, from 0', integerParser(0))
     .option('--no-auto-orient', 'ignore the EXIF orientation')
@@ -39,9 +42,9 @@ export async function openInput(
   signal: AbortSignal,
   previews = false,
 ): Promise<Input> {
-  const { rate, page, autoOrient, limit: limits } = options;
+  const { fit, rate, page, autoOrient, limit: limits } = options;
   const producerOf = (source: ImageSource): ImageProducer =>
-    new ImageProducer(source, { signal, page, autoOrient, limits, previews });
+    new ImageProducer(source, { signal, fit, page, autoOrient, limits, previews });
 
   if (name === '-') return { producer: producerOf(rate ? slowStream(process.stdin, rate) : process.stdin) };
   if (/^https?:\/\//i.test(name)) {

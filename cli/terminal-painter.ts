@@ -1,7 +1,7 @@
 import type { WriteStream } from 'node:tty';
+import { resize } from '../src/operators/resize.js';
 import type { Size } from '../src/pixels/geometry.js';
 import { type Pixels, toWords } from '../src/pixels/pixels.js';
-import { fitInside } from '../src/pixels/scaling.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { events, withFirstFrame } from '../src/protocol/iterate.js';
 
@@ -20,9 +20,9 @@ export async function paintInTerminal(producer: XImageProducer, terminal: WriteS
   let animating = false;
   const write = (text: string): Promise<unknown> => new Promise((resolve) => terminal.write(text, resolve));
   try {
-    for await (const event of events(producer)) {
+    for await (const event of events(resize({ ...box, fit: 'inside' })(producer))) {
       if (event.type === 'init') {
-        screen = new Screen(event, fitInside(event, box));
+        screen = new Screen(event);
         await write(ENTER + '\n'.repeat(screen.lines));
       }
       if (event.type === 'pixels') screen?.paint(event);
@@ -36,8 +36,8 @@ export async function paintInTerminal(producer: XImageProducer, terminal: WriteS
 
 /** The first frame as lines of text, for output that is no terminal. */
 export function renderStill(producer: XImageProducer, box: Size): Promise<string> {
-  return withFirstFrame(producer, async (init, rectangles) => {
-    const screen = new Screen(init, fitInside(init, box));
+  return withFirstFrame(resize({ ...box, fit: 'inside' })(producer), async (init, rectangles) => {
+    const screen = new Screen(init);
     for await (const pixels of rectangles) screen.paint(pixels);
     return Array.from({ length: screen.lines }, (_, line) => `${screen.draw(line)}\n`).join('');
   });
@@ -46,30 +46,22 @@ export function renderStill(producer: XImageProducer, box: Size): Promise<string
 /** A picture in half-block characters, above the cursor. */
 class Screen {
   readonly lines: number;
-  readonly #image: Size;
-  readonly #size: Size;
+  readonly #width: number;
   readonly #words: Uint32Array;
   readonly #changedLines = new Set<number>();
 
-  constructor(image: Size, size: Size) {
-    this.#image = image;
-    this.#size = size;
-    this.lines = Math.ceil(size.height / 2);
-    this.#words = new Uint32Array(size.width * this.lines * 2);
+  constructor({ width, height }: Size) {
+    this.#width = width;
+    this.lines = Math.ceil(height / 2);
+    this.#words = new Uint32Array(width * this.lines * 2);
   }
 
-  /** Each dot takes the image's pixel at its centre. */
   paint(pixels: Pixels): void {
-    const { width, height } = this.#size;
-    const source = toWords(pixels);
+    const { x, y, width, height } = pixels;
+    const words = toWords(pixels);
     for (let row = 0; row < height; row++) {
-      const y = Math.floor(((row + 0.5) * this.#image.height) / height) - pixels.y;
-      if (y < 0 || y >= pixels.height) continue;
-      this.#changedLines.add(row >>> 1);
-      for (let column = 0; column < width; column++) {
-        const x = Math.floor(((column + 0.5) * this.#image.width) / width) - pixels.x;
-        if (x >= 0 && x < pixels.width) this.#words[row * width + column] = source[y * pixels.width + x];
-      }
+      this.#words.set(words.subarray(row * width, (row + 1) * width), (y + row) * this.#width + x);
+      this.#changedLines.add((y + row) >>> 1);
     }
   }
 
@@ -83,7 +75,7 @@ class Screen {
   }
 
   draw(line: number): string {
-    const { width } = this.#size;
+    const width = this.#width;
     let text = '';
     for (let at = 2 * line * width, end = at + width; at < end; at++)
       text += cell(this.#words[at], this.#words[at + width]);

@@ -1,29 +1,34 @@
 import { timeSliced } from '../src/async/time-slice.js';
 import type { SourceReader } from '../src/bytes/source-reader.js';
+import { scaled } from '../src/operators/scaled.js';
 import { turned } from '../src/operators/turned.js';
 import { type Turn, turnFor } from '../src/pixels/orientation.js';
-import { checked } from '../src/protocol/checked.js';
-import type { XSizeChooser } from '../src/protocol/contracts.js';
+import { checked, checkHeader } from '../src/protocol/checked.js';
 import { toImageError } from '../src/protocol/errors.js';
 import { type ImageEvent, type InitEvent, warning } from '../src/protocol/events.js';
 import { enforce, type Limits } from '../src/protocol/limits.js';
 import { detectFormat } from './detect.js';
+import { type FitPlan, type FitSettings, planFit } from './fit.js';
 import type { DecodeContext, ImageFormat } from './format.js';
 import { checkPage } from './formats/pages.js';
 
-export interface DecodeSettings {
+export interface DecodeSettings extends FitSettings {
   formats: readonly ImageFormat[];
   limits: Limits;
   autoOrient: boolean;
   previews: boolean;
   page: number;
-  chooser?: XSizeChooser;
 }
 
-/** From bytes to the events that consumers get: the format, the checks, the orientation. */
+/** From bytes to the events that consumers get: the format, the checks, the fit, the orientation. */
 export function decode(reader: SourceReader, settings: DecodeSettings, signal: AbortSignal): AsyncIterable<ImageEvent> {
   const { formats, limits, autoOrient, previews, page } = settings;
   const turnOf = ({ info }: InitEvent): Turn => turnFor(autoOrient ? info.orientation : 1);
+  let plan: Promise<FitPlan | undefined> | undefined;
+  const fitOf = (init: InitEvent): Promise<FitPlan | undefined> => {
+    plan ??= planFit(checkHeader(init, limits), turnOf(init), settings);
+    return plan;
+  };
   let metadataBytes = 0;
   const context: DecodeContext = {
     signal,
@@ -31,13 +36,16 @@ export function decode(reader: SourceReader, settings: DecodeSettings, signal: A
     page,
     autoOrient,
     previews,
+    fitOf,
     countMetadata(bytes) {
       metadataBytes += bytes;
       enforce(limits, 'maxMetadataBytes', metadataBytes);
     },
   };
   const stored = checked(readFile(reader, formats, context), limits);
-  return timeSliced(turned(stored, turnOf));
+  const fitted =
+    settings.fit || settings.chooser ? scaled(stored, async (init) => (await fitOf(init))?.scaling) : stored;
+  return timeSliced(turned(fitted, turnOf));
 }
 
 async function* readFile(

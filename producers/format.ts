@@ -1,6 +1,15 @@
 import type { ByteReader } from '../src/bytes/byte-reader.js';
-import type { ImageEvent } from '../src/protocol/events.js';
+import type { Size } from '../src/pixels/geometry.js';
+import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import type { Limits } from '../src/protocol/limits.js';
+
+/** How `fit` reduces an image, before its orientation is applied. */
+export interface Fit {
+  /** The header of the reduced image. */
+  init: InitEvent;
+  /** What it fits inside. */
+  box: Size;
+}
 
 /** What a format knows of the production that it decodes for. */
 export interface DecodeContext {
@@ -14,6 +23,11 @@ export interface DecodeContext {
   readonly previews: boolean;
   /** Call it before keeping or skipping metadata. Throws when the sum passes `limits.maxMetadataBytes`. */
   countMetadata(bytes: number): void;
+  /**
+   * Tells whether the image with this header will be reduced. A format that can decode to a smaller size cheaply
+   * may then yield `fit.init` and pixels of that size. For any other, the producer does the scaling.
+   */
+  fitOf(init: InitEvent): Promise<Fit | undefined>;
 }
 
 /** A file format. The built-in ones and plug-ins have this same shape. */

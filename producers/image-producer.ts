@@ -1,10 +1,12 @@
 import type { OpenSource } from '../src/bytes/byte-source.js';
 import { SourceReader } from '../src/bytes/source-reader.js';
 import { checkInteger } from '../src/connection/arguments.js';
+import { boxOf } from '../src/operators/resize.js';
+import type { Size } from '../src/pixels/geometry.js';
 import { XSizeChooser } from '../src/protocol/contracts.js';
-import { EventProducer } from '../src/protocol/event-producer.js';
+import { EventProducer, type ProducerOptions } from '../src/protocol/event-producer.js';
 import type { ImageEvent } from '../src/protocol/events.js';
-import { type Limits, resolveLimits } from '../src/protocol/limits.js';
+import { resolveLimits } from '../src/protocol/limits.js';
 import type { ProductionControl } from '../src/protocol/production.js';
 import { type DecodeSettings, decode } from './decode.js';
 import { type ImageSource, prepareImageSource } from './file-source.js';
@@ -12,10 +14,9 @@ import type { ImageFormat } from './format.js';
 import { defaultFormats } from './formats/index.js';
 
 /** How an `ImageProducer` decodes. */
-export interface ImageProducerOptions {
-  /** Ends the production at once, as `ABORTED`. */
-  signal?: AbortSignal;
-  limits?: Partial<Limits>;
+export interface ImageProducerOptions extends ProducerOptions {
+  /** Reduce the image to fit inside this box, in which one side may be left out. It is never enlarged. */
+  fit?: Partial<Size>;
   /** Apply the EXIF orientation. Default: true. */
   autoOrient?: boolean;
   /** Deliver passes of a progressive file while its source is slow. Default: true. */
@@ -45,7 +46,8 @@ export class ImageProducer extends EventProducer {
     super(options.signal);
     const { autoOrient = true, previews = true, page = 0, formats = defaultFormats } = options;
     checkInteger('page', page, 0);
-    this.#settings = { autoOrient, previews, page, formats, limits: resolveLimits(options.limits) };
+    const fit = options.fit && boxOf(options.fit);
+    this.#settings = { autoOrient, previews, page, formats, fit, limits: resolveLimits(options.limits) };
     this.#open = prepareImageSource(source);
   }
 

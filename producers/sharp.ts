@@ -1,11 +1,12 @@
 import { availableParallelism } from 'node:os';
-import sharp, { type Metadata, type Sharp } from 'sharp';
+import sharp, { type Metadata, type ResizeOptions, type Sharp } from 'sharp';
 import { codecQueue } from '../src/async/codec-queue.js';
 import { describeSize, type Size, sameSize, wholeOf } from '../src/pixels/geometry.js';
 import { GRAY_8, indexGrays } from '../src/pixels/gray.js';
 import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
 import { bytesOf, directPixels, type Pixels } from '../src/pixels/pixels.js';
 import { corrupt, ImageError } from '../src/protocol/errors.js';
+import type { Fit } from './format.js';
 
 /** Calls that one image keeps in flight. */
 export const CALLS_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
@@ -15,6 +16,8 @@ export interface SharpRequest {
   kind: string;
   /** The size that the header gives. */
   size: Size;
+  /** Reduce on loading. */
+  fit?: Fit;
   signal: AbortSignal;
   /** Grey of up to 8 bits without alpha, which is delivered as indices. */
   gray?: boolean;
@@ -28,8 +31,17 @@ export interface SharpRequest {
 
 /** Decodes a whole file, as stored: without its orientation. */
 export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): Promise<Pixels> {
-  const { kind, size, deep } = request;
-  const { data, info } = await call(request, () => pipelineFor(file, request).toBuffer({ resolveWithObject: true }));
+  const { kind, fit, deep } = request;
+  const size = fit?.init ?? request.size;
+  const run = (resize?: ResizeOptions): Promise<{ data: Buffer; info: Size & { channels: number } }> =>
+    call(request, () => {
+      const image = pipelineFor(file, request);
+      return (resize ? image.resize(resize) : image).toBuffer({ resolveWithObject: true });
+    });
+  let { data, info } = await run(fit && { ...fit.box, fit: 'inside' });
+  // The size has been announced, so it holds even where a loader rounds in its own way.
+  if (fit && !sameSize(info, size))
+    ({ data, info } = await run({ width: size.width, height: size.height, fit: 'fill' }));
   if (!sameSize(info, size))
     throw corrupt(`The ${kind} header says ${describeSize(size)}, but the pixels are ${describeSize(info)}`);
   const rect = wholeOf(size);

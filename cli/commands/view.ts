@@ -13,7 +13,7 @@ export function addViewCommand(program: Command, signal: AbortSignal): void {
     const { stdout } = process;
     const box = terminalSize(stdout);
     try {
-      const { producer } = await openInput(input, options, signal, stdout.isTTY === true);
+      const { producer } = await openInput(input, { fit: box, ...options }, signal, stdout.isTTY === true);
       if (stdout.isTTY) await paintInTerminal(play(producer, { signal }), stdout, box);
       else stdout.write(await renderStill(producer, box));
     } catch (error) {

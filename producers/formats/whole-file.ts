@@ -33,14 +33,15 @@ export async function* decodeWholeFile(
     return readMetadata(reader.peek(), request);
   });
   const init = headerOf(metadata, file);
-  yield init;
+  const fit = await context.fitOf(init);
+  yield fit?.init ?? init;
 
   await file.awaitRest();
   const { space, hasProfile } = metadata;
   const deep = metadata.depth === 'ushort' && (space === 'rgb16' || space === 'grey16') ? space : undefined;
   const gray = init.info.colorType === 'gray' && !init.info.hasAlpha && !deep;
   yield* bandEvents(
-    await decodeWithSharp(await reader.readToEnd(), { ...request, size: init, deep, gray, hasProfile }),
+    await decodeWithSharp(await reader.readToEnd(), { ...request, size: init, fit, deep, gray, hasProfile }),
   );
 }
 

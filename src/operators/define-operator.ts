@@ -7,7 +7,7 @@ import type { Operator } from '../protocol/producer.js';
 import { DerivedProducer } from './derived-producer.js';
 
 /** One production's events in, and others out. The first is `init`. */
-export type Transform = (events: AsyncIterable<ImageEvent>) => AsyncIterable<ImageEvent>;
+export type Transform = (events: AsyncGenerator<ImageEvent>) => AsyncIterable<ImageEvent>;
 
 /**
  * Makes an operator from an async generator. Backpressure, aborts and errors flow through it both ways, and what it

@@ -5,6 +5,7 @@ import type { ImageEvent } from '../protocol/events.js';
 import type { Producer } from '../protocol/producer.js';
 import type { ProductionControl } from '../protocol/production.js';
 import { DerivedProducer } from './derived-producer.js';
+import { playedDuration } from './durations.js';
 import { looped } from './looped.js';
 
 const DEFAULT_KEPT_BYTES = 256 * 2 ** 20;
@@ -27,11 +28,6 @@ export interface Player extends Producer {
   resume(): void;
   /** Ends the playback as `ABORTED`. */
   stop(): void;
-}
-
-/** How long a frame is shown. Browsers take 10 ms or less as 100 ms. */
-export function playedDuration(stored: number): number {
-  return stored <= 10 ? 100 : stored;
 }
 
 /**

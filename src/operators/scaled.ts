@@ -11,14 +11,14 @@ import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events
 /** The events of the scaled image. A `topDown` one takes flat memory, and any other a canvas of the source's size. */
 export async function* scaled(
   events: AsyncIterable<ImageEvent>,
-  scalingOf: (init: InitEvent) => Scaling | Promise<Scaling>,
+  scalingOf: (init: InitEvent) => Scaling | Promise<Scaling | undefined>,
 ): AsyncGenerator<ImageEvent> {
   let scaler: Scaler | undefined;
   try {
     for await (const event of events) {
       if (event.type === 'init') {
         const scaling = await scalingOf(event);
-        if (!sameSize(scaling, event)) scaler = new Scaler(event, scaling);
+        if (scaling && !sameSize(scaling, event)) scaler = new Scaler(event, scaling);
         yield scaler?.header ?? event;
       } else {
         yield* scaler?.take(event) ?? [event];

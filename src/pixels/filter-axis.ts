@@ -7,6 +7,10 @@ export interface Span {
 /** The filter does at least this much of a reduction, and cheap averaging of cells does the rest, as in libvips. */
 const FILTERED_SHRINK = 2;
 
+function clamp(value: number, max: number): number {
+  return Math.max(0, Math.min(value, max));
+}
+
 function lanczos3(x: number): number {
   if (x === 0) return 1;
   const angle = Math.PI * x;
@@ -17,6 +21,10 @@ function catmullRom(x: number): number {
   if (x < 1) return (1.5 * x - 2.5) * x * x + 1;
   return x < 2 ? ((2.5 - 0.5 * x) * x - 4) * x + 2 : 0;
 }
+
+/** When one axis grows, sharp also resamples the other, half a pixel back: these shares of its neighbours. */
+const HALF_PIXEL_BACK = [-2, -1, 0, 1].map((step) => ({ step, share: catmullRom(Math.abs(step + 0.5)) }));
+const IN_PLACE = [{ step: 0, share: 1 }];
 
 /** How each pixel along one axis of a scaled image is weighed from cells, which are averages of source pixels. */
 export class FilterAxis {
@@ -30,7 +38,7 @@ export class FilterAxis {
   readonly #length: number;
 
   /** `window`, of a source of `length` pixels, becomes `count` pixels. */
-  constructor(length: number, window: Span, count: number) {
+  constructor(length: number, window: Span, count: number, otherAxisGrows: boolean) {
     const shrink = (window.end - window.start) / count;
     this.#length = length;
     this.cellSize = Math.max(1, Math.floor(length / count / FILTERED_SHRINK));
@@ -38,21 +46,26 @@ export class FilterAxis {
     const enlarges = shrink < 1;
     const stretch = enlarges ? 1 : shrink / this.cellSize;
     const reach = enlarges ? 2 : 3 * stretch;
-    this.taps = Math.min(cells, Math.ceil(2 * reach));
+    const kernel = enlarges ? catmullRom : lanczos3;
+    const parts = otherAxisGrows && !enlarges ? HALF_PIXEL_BACK : IN_PLACE;
+    this.taps = Math.min(cells, Math.ceil(2 * reach + (parts.length - 1) * stretch));
     this.first = new Int32Array(count);
     this.weights = new Float32Array(count * this.taps);
+    // sharp enlarges from a pixel's leading edge, and reduces from its centre.
+    const centreOf = (pixel: number): number =>
+      (window.start + (clamp(pixel, count - 1) + (enlarges ? 0 : 0.5)) * shrink) / this.cellSize - 0.5;
 
     for (let i = 0; i < count; i++) {
-      // sharp enlarges from a pixel's leading edge, and reduces from its centre.
-      const centre = (window.start + (enlarges ? i : i + 0.5) * shrink) / this.cellSize - 0.5;
-      const from = Math.floor(centre - reach) + 1;
-      this.first[i] = Math.max(0, Math.min(from, cells - this.taps));
+      this.first[i] = clamp(Math.floor(centreOf(i + parts[0].step) - reach) + 1, cells - this.taps);
       const weights = this.weights.subarray(i * this.taps, (i + 1) * this.taps);
       let sum = 0;
-      for (let cell = from; cell < centre + reach; cell++) {
-        const weight = (enlarges ? catmullRom : lanczos3)(Math.abs(cell - centre) / stretch);
-        weights[Math.max(0, Math.min(cell, cells - 1)) - this.first[i]] += weight;
-        sum += weight;
+      for (const { step, share } of parts) {
+        const centre = centreOf(i + step);
+        for (let cell = Math.floor(centre - reach) + 1; cell < centre + reach; cell++) {
+          const weight = share * kernel(Math.abs(cell - centre) / stretch);
+          weights[clamp(cell, cells - 1) - this.first[i]] += weight;
+          sum += weight;
+        }
       }
       for (let tap = 0; tap < this.taps; tap++) weights[tap] /= sum;
     }

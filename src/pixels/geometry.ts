@@ -58,19 +58,6 @@ export function union(a: Rect | undefined, b: Rect): Rect {
   };
 }
 
-/** The parts of `rect` that lie outside `hole`. */
-export function subtract(rect: Rect, hole: Rect): Rect[] {
-  const inner = intersection(rect, hole);
-  if (!inner) return [rect];
-  const [right, bottom] = [inner.x + inner.width, inner.y + inner.height];
-  return [
-    { ...rect, height: inner.y - rect.y },
-    { ...inner, x: rect.x, width: inner.x - rect.x },
-    { ...inner, x: right, width: rect.x + rect.width - right },
-    { ...rect, y: bottom, height: rect.y + rect.height - bottom },
-  ].filter((part) => areaOf(part) > 0);
-}
-
 export function rowsPerBand(width: number): number {
   return Math.max(1, Math.floor(BAND_PIXELS / width));
 }

@@ -1,5 +1,13 @@
 import { rectOf } from './geometry.js';
-import { copyOf, directPixels, grayRamp, type IndexedPixels, type Pixels, toRgba } from './pixels.js';
+import {
+  copyOf,
+  type DirectPixels,
+  directPixels,
+  grayRamp,
+  type IndexedPixels,
+  type Pixels,
+  toRgba,
+} from './pixels.js';
 
 export const GRAY_8 = grayRamp(8);
 
@@ -25,12 +33,8 @@ export function grayOfBytes(red: number, green: number, blue: number): number {
   return levels[(luminance(LIGHT[red], LIGHT[green], LIGHT[blue]) + 0.5) | 0];
 }
 
-/** The same pixels in grey. A palette is converted, and its indices stay. */
-export function toGray(pixels: Pixels): Pixels {
-  if (pixels.encoding === 'indexed') {
-    const gray = (entry: number): number => grayOfBytes(entry >>> 24, (entry >>> 16) & 0xff, (entry >>> 8) & 0xff);
-    return { ...pixels, palette: pixels.palette.map((entry) => gray(entry) * 0x01010100 + (entry & 0xff)) };
-  }
+/** The same pixels in grey. */
+export function toGray(pixels: DirectPixels): DirectPixels {
   const from = pixels.data;
   const data = copyOf(from);
   const deep = pixels.encoding === 'rgba16';

@@ -1,8 +1,8 @@
 import { type BitField, bitFieldOf, ColorModel, type Masks, RGBA_MASKS } from './color-model.js';
 import type { Rect } from './geometry.js';
 import { toGray } from './gray.js';
-import { type PixelCodec, paletteAsPixels } from './pixel-codec.js';
-import { directPixels, lookUp, type Pixels, type Samples, toWords } from './pixels.js';
+import type { PixelCodec } from './pixel-codec.js';
+import { directPixels, lookUp, type Pixels, paletteAsPixels, type Samples, toWords } from './pixels.js';
 
 /** Pixel values whose channels lie under masks. Grey has the same mask for red, green and blue. */
 export class MaskCodec implements PixelCodec {
@@ -28,9 +28,8 @@ export class MaskCodec implements PixelCodec {
   }
 
   encode(colored: Pixels): Uint32Array {
+    if (colored.encoding === 'indexed') return lookUp(colored.data, this.encode(paletteAsPixels(colored.palette)));
     const pixels = this.#gray ? toGray(colored) : colored;
-    if (pixels.encoding === 'indexed')
-      return lookUp(pixels.data, this.#encodeWords(toWords(paletteAsPixels(pixels.palette))));
     return pixels.encoding === 'rgba16' && this.#isDeep
       ? this.#encodeShorts(pixels.data)
       : this.#encodeWords(toWords(pixels));

@@ -1,7 +1,7 @@
 import { ColorModel } from './color-model.js';
 import type { Rect } from './geometry.js';
-import { type PixelCodec, paletteAsPixels } from './pixel-codec.js';
-import { lookUp, type Pixels, swapBytes, toWords } from './pixels.js';
+import type { PixelCodec } from './pixel-codec.js';
+import { lookUp, type Pixels, paletteAsPixels, swapBytes, toWords } from './pixels.js';
 
 const CACHE_BITS = 15;
 /** More than any distance in colour, so that opacity decides first. */

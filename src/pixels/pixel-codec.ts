@@ -8,9 +8,3 @@ export interface PixelCodec {
   /** The pixels may share the memory of `values`. */
   decode(rect: Rect, values: Uint32Array): Pixels;
 }
-
-/** A palette as a row of pixels, so that a codec can convert its entries once, and not each pixel. */
-export function paletteAsPixels(palette: Uint32Array): Pixels {
-  const data = Uint8Array.from(palette.keys());
-  return { x: 0, y: 0, width: palette.length, height: 1, encoding: 'indexed', data, palette };
-}

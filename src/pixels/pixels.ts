@@ -23,6 +23,7 @@ export interface Rgba16Pixels extends Rect {
 /** A rectangle of sRGB pixels with straight alpha, rows back to back. `toRgba` reads any of the three kinds. */
 export type Pixels = IndexedPixels | RgbaPixels | Rgba16Pixels;
 
+export type DirectPixels = RgbaPixels | Rgba16Pixels;
 export type Samples = Uint8Array | Uint16Array;
 type Elements = Samples | Uint32Array;
 
@@ -60,7 +61,7 @@ export function swapBytes(word: number): number {
 }
 
 /** RGBA pixels of the depth that `data` has. */
-export function directPixels(rect: Rect, data: Samples): RgbaPixels | Rgba16Pixels {
+export function directPixels(rect: Rect, data: Samples): DirectPixels {
   return data instanceof Uint16Array
     ? { ...rectOf(rect), encoding: 'rgba16', data }
     : { ...rectOf(rect), encoding: 'rgba', data };
@@ -70,6 +71,11 @@ export function directPixels(rect: Rect, data: Samples): RgbaPixels | Rgba16Pixe
 export function pixelsLike(like: Pixels, rect: Rect, data: Samples): Pixels {
   if (like.encoding !== 'indexed') return directPixels(rect, data);
   return { ...rectOf(rect), encoding: 'indexed', data: data as Uint8Array, palette: like.palette };
+}
+
+/** A palette as a row of pixels, so that its entries can be converted once, and not each pixel. */
+export function paletteAsPixels(palette: Uint32Array): DirectPixels {
+  return directPixels({ x: 0, y: 0, width: palette.length, height: 1 }, bytesOf(palette.map(swapBytes)));
 }
 
 export function copyPixels(pixels: Pixels): Pixels {

@@ -31,8 +31,8 @@ export class Filter {
   readonly down: FilterAxis;
 
   constructor(source: Size, { width, height, window }: Scaling) {
-    this.across = new FilterAxis(source.width, columnsOf(window), width);
-    this.down = new FilterAxis(source.height, rowsOf(window), height);
+    this.across = new FilterAxis(source.width, columnsOf(window), width, height > source.height);
+    this.down = new FilterAxis(source.height, rowsOf(window), height, width > source.width);
   }
 
   sourceOf(target: Rect): Rect {

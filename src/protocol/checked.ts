@@ -1,8 +1,10 @@
 import { contains, describeRect, describeSize } from '../pixels/geometry.js';
 import { samplesPerPixel, withCoveringPalette } from '../pixels/pixels.js';
 import { corrupt } from './errors.js';
-import type { ImageEvent, InitEvent, PixelsEvent } from './events.js';
+import { completeInfo, type ImageEvent, type InitEvent, type PixelsEvent } from './events.js';
 import { enforce, type Limits } from './limits.js';
+
+const BODY_EVENTS = ['pixels', 'pass', 'frame'];
 
 /** Holds events from a format, a wire or a caller to the protocol's order, the canvas and the limits. */
 export async function* checked(events: AsyncIterable<ImageEvent>, limits: Limits): AsyncGenerator<ImageEvent> {
@@ -15,9 +17,11 @@ export async function* checked(events: AsyncIterable<ImageEvent>, limits: Limits
     } else if (event.type === 'init') {
       if (init) throw corrupt('init came twice');
       init = checkHeader(event, limits);
-      yield event;
+      yield init;
     } else {
+      if (!BODY_EVENTS.includes(event.type)) throw corrupt(`There is no event of the type ${event.type}`);
       if (!init) throw corrupt(`A ${event.type} event came before init`);
+      if (event.type === 'frame' && !(event.duration >= 0)) throw corrupt(`A frame lasts ${event.duration} ms`);
       const area = init.width * init.height;
       if (event.type === 'pixels') painted += event.width * event.height;
       if (event.type === 'frame' || frames > 0) enforce(limits, 'maxFrames', frames + 1);
@@ -31,12 +35,12 @@ export async function* checked(events: AsyncIterable<ImageEvent>, limits: Limits
     throw corrupt('A topDown image ended before its last row');
 }
 
-function checkHeader(init: InitEvent, limits: Limits): InitEvent {
+export function checkHeader(init: InitEvent, limits: Limits): InitEvent {
   if (![init.width, init.height].every((side) => Number.isInteger(side) && side > 0)) {
     throw corrupt(`The image's size is ${describeSize(init)}`);
   }
   enforce(limits, 'maxPixels', init.width * init.height);
-  return init;
+  return { ...init, info: completeInfo(init.info) };
 }
 
 function checkPixels(event: PixelsEvent, init: InitEvent, painted: number): PixelsEvent {

@@ -143,9 +143,13 @@ export interface XProgressListener {
 /** The `Type` of the interface of the same name. */
 export const XProgressListener: Type<XProgressListener> = defineType('XProgressListener', ['progress']);
 
-/** Sees the header, and may return a box for the image to fit inside. */
+/** Sees the upright header, and may return a `fit`, which comes before the option. Throwing refuses the image. */
 export interface XSizeChooser {
-  chooseSize(width: number, height: number, info: ImageInfo): Size | undefined | Promise<Size | undefined>;
+  chooseSize(
+    width: number,
+    height: number,
+    info: ImageInfo,
+  ): Partial<Size> | undefined | Promise<Partial<Size> | undefined>;
 }
 
 /** The `Type` of the interface of the same name. */

@@ -2,8 +2,17 @@ import { deferred, onAbort } from '../async/promises.js';
 import { ImageStatus, type Outcome, type XImageConsumer } from './contracts.js';
 import { abortedBy, ImageError } from './errors.js';
 import type { ImageEvent } from './events.js';
+import type { Limits } from './limits.js';
 import { Producer } from './producer.js';
 import { Production, type ProductionControl } from './production.js';
+
+/** What every producer of untrusted input takes. */
+export interface ProducerOptions {
+  /** Ends the production at once, as `ABORTED`. */
+  signal?: AbortSignal;
+  /** Replace some of `defaultLimits`. */
+  limits?: Partial<Limits>;
+}
 
 /** A producer that runs one production at a time, each from a fresh sequence of events. */
 export abstract class EventProducer extends Producer {

@@ -142,3 +142,9 @@ test('registries are separate, and name what they know', () => {
   expect(() => registry.create('file')).toThrow(/needs the option path/);
   expect(() => registry.create('stats', { bins: '4' })).toThrow(/no option bins/);
 });
+
+test('a palette image fills a bitmap of masks', async () => {
+  const file = png({ width: 9, height: 4, colorType: 3 });
+  const bitmap = await readBitmap(new ImageProducer(file));
+  expectSamePixels((await record(new MemoryImageProducer(bitmap))).rgba, await sharpPixels(file));
+});

@@ -109,3 +109,7 @@ export function expectSamePixels(actual, expected) {
 }
 
 export const meanError = (a, b) => a.reduce((sum, value, i) => sum + Math.abs(value - b[i]), 0) / b.length;
+
+/** Colours weighed by their alpha, as they show. */
+export const premultiplied = (rgba) =>
+  Uint8Array.from(rgba, (value, i) => (i % 4 === 3 ? value : Math.round((value * rgba[i | 3]) / 255)));

@@ -1,6 +1,6 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
-import { completeInfo, type ImageEvent } from '../../../src/protocol/events.js';
+import { completeInfo, type ImageEvent, type InitEvent } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { decodeWithSharp } from '../../sharp.js';
@@ -27,7 +27,9 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
 
   if (flags & Flag.animation) return yield* readAnimation(reader, header, info, context);
 
-  yield { type: 'init', width, height, info: { ...info, topDown: true } };
+  const init: InitEvent = { type: 'init', width, height, info: { ...info, topDown: true } };
+  const fit = await context.fitOf(init);
+  yield fit?.init ?? init;
   const file = await reader.read(header.fileBytes);
-  yield* bandEvents(await decodeWithSharp(file, { kind: 'WebP', size: header, signal: context.signal }));
+  yield* bandEvents(await decodeWithSharp(file, { kind: 'WebP', size: header, fit, signal: context.signal }));
 }

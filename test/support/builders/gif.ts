@@ -92,3 +92,14 @@ export const flipBook = (count, { width = 16, height = 12, repeats, duration } =
     repeats,
     frames: Array.from({ length: count }, (_, seed) => ({ width, height, seed, duration })),
   });
+
+/** Megabytes of frames: far more than a producer reads ahead. */
+export function longGif(count = 600) {
+  const size = { width: 120, height: 100 };
+  const [empty, one] = [[], [size]].map((frames) => gif({ ...size, frames }));
+  return Buffer.concat([
+    empty.subarray(0, -1),
+    ...Array(count).fill(one.subarray(empty.length - 1, -1)),
+    empty.subarray(-1),
+  ]);
+}

@@ -1,0 +1,61 @@
+import { boxOf } from '../src/operators/resize.js';
+import { blendedInfo } from '../src/operators/scaled.js';
+import { turnHeader } from '../src/operators/turned.js';
+import { type Size, sameSize } from '../src/pixels/geometry.js';
+import { type Turn, turnSize } from '../src/pixels/orientation.js';
+import { fitInside, type Scaling } from '../src/pixels/scaling.js';
+import type { XSizeChooser } from '../src/protocol/contracts.js';
+import { toImageError } from '../src/protocol/errors.js';
+import type { InitEvent } from '../src/protocol/events.js';
+import type { Fit } from './format.js';
+
+export interface FitSettings {
+  fit?: Size;
+  chooser?: XSizeChooser;
+}
+
+export interface FitPlan extends Fit {
+  scaling: Scaling;
+}
+
+/** How the stored image is reduced, if at all. The box is for the upright image, and the chooser's comes first. */
+export async function planFit(
+  stored: InitEvent,
+  turn: Turn,
+  { fit, chooser }: FitSettings,
+): Promise<FitPlan | undefined> {
+  const upright = (chooser && (await ask(chooser, turnHeader(stored, turn)))) ?? fit;
+  if (!upright) return undefined;
+  const { width, height } = turnSize(upright, turn);
+  const box = { width: Math.min(width, stored.width), height: Math.min(height, stored.height) };
+  const scaling = stored.info.format === 'jpeg' ? fitJpeg(stored, box) : fitInside(stored, box);
+  if (sameSize(scaling, stored)) return undefined;
+  return {
+    scaling,
+    box,
+    init: { ...stored, width: scaling.width, height: scaling.height, info: blendedInfo(stored.info) },
+  };
+}
+
+async function ask(chooser: XSizeChooser, { width, height, info }: InitEvent): Promise<Size | undefined> {
+  try {
+    const box = await chooser.chooseSize(width, height, info);
+    return box ? boxOf(box) : undefined;
+  } catch (error) {
+    throw toImageError(error, 'CONSUMER_FAILED', 'The size chooser failed');
+  }
+}
+
+/** sharp has libjpeg shrink by 2, 4 or 8 first. That drops the odd pixels, which can change how a side rounds. */
+function fitJpeg(source: Size, box: Size): Scaling {
+  const shrink = Math.max(source.width / box.width, source.height / box.height);
+  const step = [8, 4, 2].find((factor) => Math.floor(shrink) > factor) ?? 1;
+  const loaded = { width: Math.floor(source.width / step), height: Math.floor(source.height / step) };
+  if (loaded.width === 0 || loaded.height === 0) return fitInside(source, box);
+  const { width, height, window } = fitInside(loaded, box);
+  return {
+    width,
+    height,
+    window: { x: window.x * step, y: window.y * step, width: window.width * step, height: window.height * step },
+  };
+}

@@ -1,0 +1,48 @@
+import { Canvas } from '../pixels/canvas.js';
+import { type Rect, union } from '../pixels/geometry.js';
+import type { FrameInfo } from '../protocol/contracts.js';
+import { type FrameEvent, pixelsEvent } from '../protocol/events.js';
+import { takeHeader } from '../protocol/iterate.js';
+import type { Operator } from '../protocol/producer.js';
+import { defineOperator } from './define-operator.js';
+import { mergedDuration } from './durations.js';
+
+/**
+ * Leaves out the frames that `drops` picks, and numbers the rest anew. A dropped frame's time goes to the kept one
+ * before it, so the animation keeps its length. The first frame always stays.
+ *
+ * @example
+ * producer.pipe(dropFrames(({ index }) => index % 2 === 1));
+ */
+export function dropFrames(drops: (frame: FrameInfo) => boolean): Operator {
+  return defineOperator(async function* (events) {
+    const init = await takeHeader(events);
+    yield init;
+    const canvas = new Canvas(init);
+    /** The last kept frame, whose duration is open until the next is kept. */
+    let showing: FrameEvent | undefined;
+    let changed: Rect | undefined;
+    try {
+      for await (const event of events) {
+        if (event.type === 'pixels') {
+          canvas.paint(event);
+          if (showing) changed = union(changed, event);
+          else yield event;
+        } else if (event.type !== 'frame') {
+          if (!showing || event.type === 'warning') yield event;
+        } else if (showing && drops({ index: event.index, duration: event.duration })) {
+          showing.duration = mergedDuration(showing.duration, event.duration);
+        } else {
+          if (showing) yield showing;
+          if (changed) yield pixelsEvent(canvas.snapshot(changed));
+          changed = undefined;
+          showing = { ...event, index: showing ? showing.index + 1 : 0 };
+        }
+      }
+    } catch (error) {
+      if (showing) yield showing;
+      throw error;
+    }
+    if (showing) yield showing;
+  });
+}

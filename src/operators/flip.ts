@@ -1,0 +1,13 @@
+import type { Operator } from '../protocol/producer.js';
+import { defineOperator } from './define-operator.js';
+import { turned } from './turned.js';
+
+/**
+ * Mirrors top to bottom. Rows then arrive bottom-up, so the image is no longer `topDown`.
+ *
+ * @example
+ * producer.pipe(flip());
+ */
+export function flip(): Operator {
+  return defineOperator((events) => turned(events, () => ({ transpose: false, mirrorX: false, mirrorY: true })));
+}

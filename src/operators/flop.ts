@@ -1,0 +1,13 @@
+import type { Operator } from '../protocol/producer.js';
+import { defineOperator } from './define-operator.js';
+import { turned } from './turned.js';
+
+/**
+ * Mirrors left to right.
+ *
+ * @example
+ * producer.pipe(flop());
+ */
+export function flop(): Operator {
+  return defineOperator((events) => turned(events, () => ({ transpose: false, mirrorX: true, mirrorY: false })));
+}

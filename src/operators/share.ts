@@ -1,0 +1,71 @@
+import { ImageStatus, type Outcome, type XImageConsumer, type XImageProducer } from '../protocol/contracts.js';
+import { ImageError } from '../protocol/errors.js';
+import { nobodyListens } from '../protocol/event-producer.js';
+import { Producer } from '../protocol/producer.js';
+import { Production } from '../protocol/production.js';
+import { Broadcast } from './broadcast.js';
+import { relayProgress } from './derived-producer.js';
+
+/**
+ * Decodes once for consumers that come and go. After the start, a new consumer joins at once: it gets `init`, the
+ * picture so far and then the live calls, or the final picture. A slow one gets merged updates, and holds up nobody.
+ * If all leave before the end, the source is released, and the next start produces it again.
+ *
+ * @example
+ * const shared = share(new ImageProducer(await fetch(url)));
+ */
+export function share(source: XImageProducer): Producer {
+  return new Shared(source);
+}
+
+/** Each consumer has a production of its own, and so its own pace and its own end. */
+class Shared extends Producer {
+  readonly #source: XImageProducer;
+  readonly #seats = new Map<XImageConsumer, { production: Production; outcome: Promise<Outcome> }>();
+  #broadcast: Broadcast | undefined;
+
+  constructor(source: XImageProducer) {
+    super();
+    this.#source = source;
+  }
+
+  /** Resolves when the consumers of this moment have had their last call or left. */
+  async startProduction(): Promise<Outcome> {
+    const { consumers } = this;
+    if (consumers.length === 0) return nobodyListens();
+    if (!this.#broadcast || this.#broadcast.abandoned) {
+      this.#seats.clear();
+      this.#broadcast = new Broadcast(this.#source);
+      relayProgress(this.#source, this.#broadcast.signal, (progress) => this.reportProgress(progress));
+    }
+    const broadcast = this.#broadcast;
+    const outcomes = await Promise.all(consumers.map((consumer) => this.#seat(consumer, broadcast)));
+    const outcome = outcomes.find(({ status }) => status !== ImageStatus.IMAGESTATUS_ABORTED) ?? outcomes[0];
+    return { ...outcome, consumerErrors: outcomes.flatMap(({ consumerErrors }) => consumerErrors) };
+  }
+
+  protected override consumerAdded(consumer: XImageConsumer): void {
+    if (this.#broadcast && !this.#broadcast.abandoned) this.#seat(consumer, this.#broadcast);
+  }
+
+  protected consumerRemoved(consumer: XImageConsumer): void {
+    this.#seats.get(consumer)?.production.dismiss(consumer);
+    this.#seats.delete(consumer);
+  }
+
+  protected override disposing(): void {
+    for (const { production } of this.#seats.values())
+      production.abort(new ImageError('ABORTED', 'The producer was disposed'));
+    super.disposing();
+  }
+
+  #seat(consumer: XImageConsumer, broadcast: Broadcast): Promise<Outcome> {
+    let seat = this.#seats.get(consumer);
+    if (!seat) {
+      const production = new Production(this, [consumer]);
+      seat = { production, outcome: production.run((control) => broadcast.watch(control)) };
+      this.#seats.set(consumer, seat);
+    }
+    return seat.outcome;
+  }
+}

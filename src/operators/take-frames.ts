@@ -1,0 +1,20 @@
+import { checkInteger } from '../connection/arguments.js';
+import type { Operator } from '../protocol/producer.js';
+import { defineOperator } from './define-operator.js';
+
+/**
+ * Ends as a success after `count` frames, and releases the source without reading on. A still passes whole.
+ *
+ * @example
+ * await writeImage(producer.pipe(takeFrames(10)), 'teaser.webp');
+ */
+export function takeFrames(count: number): Operator {
+  checkInteger('count', count, 1);
+  return defineOperator(async function* (events) {
+    let taken = 0;
+    for await (const event of events) {
+      yield event;
+      if (event.type === 'frame' && ++taken === count) return;
+    }
+  });
+}

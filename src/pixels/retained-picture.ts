@@ -1,0 +1,45 @@
+import { Canvas } from './canvas.js';
+import { areaOf, intersection, type Rect, type Size, union, wholeOf } from './geometry.js';
+import { copyPixels, type IndexedPixels, type Pixels, slicePixels } from './pixels.js';
+
+/** A canvas that keeps indices for as long as they have one palette and leave no gap, which no index could stand for. */
+export class RetainedPicture {
+  /** The bounds of all that has been painted. */
+  painted: Rect | undefined;
+  readonly #canvas: Canvas;
+  #indexed: IndexedPixels | undefined;
+
+  constructor(size: Size) {
+    this.#canvas = new Canvas(size);
+  }
+
+  paint(pixels: Pixels): void {
+    const before = this.painted;
+    this.painted = union(before, pixels);
+    if (!before && pixels.encoding === 'indexed') {
+      this.#indexed = { ...pixels, ...wholeOf(this.#canvas), data: new Uint8Array(areaOf(this.#canvas)) };
+    }
+    const indexed = this.#indexed;
+    if (pixels.encoding === 'indexed' && pixels.palette === indexed?.palette && (!before || join(before, pixels))) {
+      for (let row = 0; row < pixels.height; row++) {
+        const indices = pixels.data.subarray(row * pixels.width, (row + 1) * pixels.width);
+        indexed.data.set(indices, (pixels.y + row) * indexed.width + pixels.x);
+      }
+      return;
+    }
+    if (indexed && before) this.#canvas.paint(slicePixels(indexed, before));
+    this.#indexed = undefined;
+    this.#canvas.paint(pixels);
+  }
+
+  /** The pixels of `rect` as they are now. It must lie inside `painted`. */
+  snapshot(rect: Rect): Pixels {
+    return this.#indexed ? copyPixels(slicePixels(this.#indexed, rect)) : this.#canvas.snapshot(rect);
+  }
+}
+
+/** Whether the two together are one rectangle. */
+function join(a: Rect, b: Rect): boolean {
+  const overlap = intersection(a, b);
+  return areaOf(union(a, b)) === areaOf(a) + areaOf(b) - (overlap ? areaOf(overlap) : 0);
+}

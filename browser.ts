@@ -1,3 +1,4 @@
+export { CanvasConsumer, type CanvasLike } from './consumers/canvas-consumer.js';
 export { ChannelImageConsumer } from './consumers/channel-image/channel-image-consumer.js';
 export { readImage } from './consumers/channel-image/read-image.js';
 export { type Frame, frames } from './consumers/frames.js';
@@ -57,3 +58,5 @@ export type { FrameEvent, ImageEvent, InitEvent, PassEvent, PixelsEvent, Warning
 export { events } from './src/protocol/iterate.js';
 export { defaultLimits, type Limits } from './src/protocol/limits.js';
 export type { Operator, Producer } from './src/protocol/producer.js';
+export { toResponse, toWireStream, type WireOptions } from './src/wire/to-wire-stream.js';
+export { WireProducer } from './src/wire/wire-producer.js';

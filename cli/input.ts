@@ -1,23 +1,23 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { PassThrough, pipeline, Readable } from 'node:stream';
+import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { ImageSource } from '../producers/file-source.js';
 import { ImageProducer } from '../producers/image-producer.js';
 import type { Size } from '../src/pixels/geometry.js';
 import { abortedBy, ImageError, messageOf } from '../src/protocol/errors.js';
-import { defaultLimits, type Limits } from '../src/protocol/limits.js';
-import { throttle } from './throttle.js';
-import { integerParser, parseFit, parseLimit, parseRate } from './values.js';
+import { defaultLimits } from '../src/protocol/limits.js';
+import { type DecoderOptions, decoderOf, withDecoderOptions } from './decoder-options.js';
+import { slowStream } from './throttle.js';
+import { integerParser, parseFit, parseRate } from './values.js';
 
 export const INPUT_HELP = 'a path, - for standard input, or an http(s) URL';
 
-export interface InputOptions {
+export interface InputOptions extends DecoderOptions {
   fit?: Partial<Size>;
   rate?: number;
   page?: number;
   autoOrient: boolean;
-  limit?: Partial<Limits>;
 }
 
 export interface Input {
@@ -28,12 +28,11 @@ export interface Input {
 
 /** The flags of every command that reads an image. */
 export function withInputOptions(command: Command): Command {
-  return command
+  return withDecoderOptions(command)
     .option('--fit <WxH>', 'reduce the image to fit inside this size, such as 400x400', parseFit)
     .option('--rate <bytes>', 'read at most this much a second, such as 500k, to try a slow link', parseRate)
     .option('--page <n>', 'the page of a TIFF, from 0', integerParser(0))
-    .option('--no-auto-orient', 'ignore the EXIF orientation')
-    .option('--limit <name=value>', 'change a limit, such as maxPixels=50e6; may be repeated', parseLimit);
+    .option('--no-auto-orient', 'ignore the EXIF orientation');
 }
 
 export async function openInput(
@@ -42,9 +41,10 @@ export async function openInput(
   signal: AbortSignal,
   previews = false,
 ): Promise<Input> {
-  const { fit, rate, page, autoOrient, limit: limits } = options;
+  const { fit, rate, page, autoOrient } = options;
+  const { limits, formats } = decoderOf(options);
   const producerOf = (source: ImageSource): ImageProducer =>
-    new ImageProducer(source, { signal, fit, page, autoOrient, limits, previews });
+    new ImageProducer(source, { signal, fit, page, autoOrient, limits, formats, previews });
 
   if (name === '-') return { producer: producerOf(rate ? slowStream(process.stdin, rate) : process.stdin) };
   if (/^https?:\/\//i.test(name)) {
@@ -61,13 +61,6 @@ export async function openInput(
 }
 
 type WebStream = Parameters<typeof Readable.fromWeb>[0];
-
-/** Ending it ends `stream` at once, even while that is silent. */
-function slowStream(stream: Readable, rate: number): Readable {
-  const slow = new PassThrough();
-  pipeline(throttle(stream, rate), slow, () => {});
-  return slow.on('close', () => stream.destroy());
-}
 
 async function download(url: string, signal: AbortSignal, timeoutMs: number): Promise<Response> {
   const silence = new AbortController();

@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { addDecodeCommand } from './commands/decode.js';
 import { addFramesCommand } from './commands/frames.js';
 import { addInfoCommand } from './commands/info.js';
+import { addServeCommand } from './commands/serve.js';
 import { addSinksCommand } from './commands/sinks.js';
 import { addViewCommand } from './commands/view.js';
 
@@ -14,7 +15,14 @@ export function createProgram(signal: AbortSignal): Command {
     .version(version)
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();
-  for (const add of [addDecodeCommand, addInfoCommand, addFramesCommand, addViewCommand, addSinksCommand])
+  for (const add of [
+    addDecodeCommand,
+    addInfoCommand,
+    addFramesCommand,
+    addViewCommand,
+    addServeCommand,
+    addSinksCommand,
+  ])
     add(program, signal);
   return program;
 }

@@ -1,4 +1,6 @@
+import { PassThrough, pipeline, type Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { ignore } from '../src/async/promises.js';
 
 const PIECES_PER_SECOND = 50;
 
@@ -17,4 +19,11 @@ export async function* throttle(
       yield piece;
     }
   }
+}
+
+/** `throttle` as a stream. Ending it ends `stream` at once, even while that is silent. */
+export function slowStream(stream: Readable, rate: number): Readable {
+  const slow = new PassThrough();
+  pipeline(throttle(stream, rate), slow, ignore);
+  return slow.on('close', () => stream.destroy());
 }

@@ -5,7 +5,7 @@ import { turned } from '../src/operators/turned.js';
 import { type Turn, turnFor } from '../src/pixels/orientation.js';
 import { checked, checkHeader } from '../src/protocol/checked.js';
 import { toImageError } from '../src/protocol/errors.js';
-import { type ImageEvent, type InitEvent, warning } from '../src/protocol/events.js';
+import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import { enforce, type Limits } from '../src/protocol/limits.js';
 import { detectFormat } from './detect.js';
 import { type FitPlan, type FitSettings, planFit } from './fit.js';
@@ -63,6 +63,5 @@ async function* readFile(
   } catch (error) {
     throw toImageError(error, 'CORRUPT', `The ${format.name} file could not be read`);
   }
-  const trailing = await reader.drain();
-  if (trailing > 0) yield warning(`${trailing} bytes follow the end of the image`);
+  yield* reader.finish();
 }

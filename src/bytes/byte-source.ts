@@ -38,7 +38,7 @@ export function prepareSource(source: ByteSource): () => OpenSource {
 }
 
 /** By shape, because frameworks and fetch libraries bring a `Response` class of their own. */
-function isResponse(source: unknown): source is Response {
+export function isResponse(source: unknown): source is Response {
   return typeof source === 'object' && source !== null && 'bodyUsed' in source && 'ok' in source;
 }
 

@@ -2,7 +2,8 @@ import { ignore, Notifier, onAbort } from '../async/promises.js';
 import { TimeSlice } from '../async/time-slice.js';
 import { bytesOf } from '../pixels/pixels.js';
 import type { Progress } from '../protocol/contracts.js';
-import { ImageError, messageOf } from '../protocol/errors.js';
+import { ImageError, toImageError } from '../protocol/errors.js';
+import { type WarningEvent, warning } from '../protocol/events.js';
 import { enforce, type Limits } from '../protocol/limits.js';
 import { ByteQueue } from './byte-queue.js';
 import type { ByteReader } from './byte-reader.js';
@@ -122,11 +123,11 @@ export class SourceReader implements ByteReader {
     return this.take();
   }
 
-  /** Reads the source to its end, and returns the number of bytes that were left. */
-  async drain(): Promise<number> {
+  /** After the image: reads the source to its end, and warns of what was left. */
+  async *finish(): AsyncGenerator<WarningEvent> {
     const from = this.position;
     while (await this.request(1)) this.take();
-    return this.position - from;
+    if (this.position > from) yield warning(`${this.position - from} bytes follow the end of the image`);
   }
 
   /** Asks for `count` buffered bytes, and tells whether any bytes, or the end, came within `ms`. */
@@ -192,5 +193,6 @@ export class SourceReader implements ByteReader {
 }
 
 function failSource(cause: unknown): never {
-  throw new ImageError('SOURCE_FAILED', `The source failed: ${messageOf(cause)}`, { cause });
+  // A source that is itself under limits, such as a spooled upload, has its own words for a failure.
+  throw toImageError(cause, 'SOURCE_FAILED', 'The source failed');
 }

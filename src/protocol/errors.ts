@@ -1,13 +1,20 @@
+const CODES = [
+  'UNSUPPORTED_FORMAT',
+  'TRUNCATED',
+  'CORRUPT',
+  'LIMIT_EXCEEDED',
+  'SOURCE_FAILED',
+  'TIMEOUT',
+  'ABORTED',
+  'CONSUMER_FAILED',
+] as const;
+
 /** Whose fault a failure is: the file's, a limit's, the source's, the caller's or a consumer's. */
-export type ImageErrorCode =
-  | 'UNSUPPORTED_FORMAT'
-  | 'TRUNCATED'
-  | 'CORRUPT'
-  | 'LIMIT_EXCEEDED'
-  | 'SOURCE_FAILED'
-  | 'TIMEOUT'
-  | 'ABORTED'
-  | 'CONSUMER_FAILED';
+export type ImageErrorCode = (typeof CODES)[number];
+
+export function isErrorCode(code: unknown): code is ImageErrorCode {
+  return CODES.includes(code as ImageErrorCode);
+}
 
 /** Why an image was not delivered whole. Branch on `code`; the message is for people. */
 export class ImageError extends Error {

@@ -21,7 +21,7 @@ import { jpeg } from '../support/builders/jpeg.js';
 import { picture } from '../support/builders/pictures.js';
 import { PNG_KINDS, png } from '../support/builders/png.js';
 import { transparentIndices } from '../support/original-producer.js';
-import { expectSamePixels, sharpPixels } from '../support/record.js';
+import { expectSamePixels, record, sharpPixels } from '../support/record.js';
 import { chunked, metered, sleep, stalling } from '../support/sources.js';
 
 async function written(write, producer) {

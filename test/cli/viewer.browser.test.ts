@@ -1,0 +1,103 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { flipBook } from '../support/builders/gif.js';
+import { picture } from '../support/builders/pictures.js';
+import { scratch } from '../support/files.js';
+import { expectSamePixels, record, sharpPixels } from '../support/record.js';
+import { serve } from '../support/server.js';
+
+const QUIET = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+const photo = await picture(480, 360).jpeg({ quality: 98 }).toBuffer();
+const soon = { timeout: 20_000, interval: 30 };
+let browser;
+
+beforeAll(async () => {
+  const executablePath =
+    process.env.CHROMIUM ??
+    process.env.PATH.split(delimiter)
+      .map((folder) => join(folder, 'chromium'))
+      .find(existsSync);
+  if (!executablePath) throw new Error('These tests need chromium on the PATH, or its path in CHROMIUM');
+  browser = await chromium.launch({ executablePath, args: QUIET });
+});
+afterAll(() => browser?.close());
+
+/** The viewer of a folder with these files, or of the samples. */
+async function open(files) {
+  const path = scratch();
+  for (const [name, content] of Object.entries(files ?? {})) writeFileSync(path(name), content);
+  const { url } = await (files ? serve(path()) : serve());
+  const page = await browser.newPage();
+  const faults = [];
+  page.on('pageerror', (error) => faults.push(error));
+  onTestFinished(async () => {
+    await page.close();
+    expect(faults).toEqual([]);
+  });
+  await page.goto(url);
+  return page;
+}
+
+async function pixelsOf(page) {
+  const url = await page.locator('canvas').evaluate((canvas) => canvas.toDataURL());
+  return url.length > 10 ? sharpPixels(Buffer.from(url.split(',')[1], 'base64')) : Buffer.alloc(0);
+}
+
+const isPartial = (rgba) => rgba[3] === 255 && rgba.at(-1) === 0;
+
+test('paints the top first, and ends with exact pixels and both times', async () => {
+  const page = await open({ '<img src=x> é.jpg': photo });
+  await page.getByLabel('Link speed').selectOption('30k');
+  await expect.poll(async () => isPartial(await pixelsOf(page)), soon).toBe(true);
+  await page.locator('li.done').waitFor();
+  const truth = await sharpPixels(photo);
+  await expect.poll(async () => truth.equals(await pixelsOf(page)), soon).toBe(true);
+  const [first, last] = (await page.locator('dd').allTextContents()).map(Number.parseFloat);
+  expect(first).toBeLessThan(last);
+  expect([await page.locator('#image').textContent(), await page.locator('img').count()]).toEqual([
+    '<img src=x> é.jpg',
+    0,
+  ]);
+});
+
+test('plays an animation, and loops', async () => {
+  const file = flipBook(3, { repeats: 0, duration: 300 });
+  const { frames } = await record(file);
+  const page = await open({ 'loop.gif': file });
+  for (const index of [1, 2, 0, 1])
+    await expect.poll(async () => frames[index].rgba.equals(await pixelsOf(page)), soon).toBe(true);
+});
+
+test('shows an error in words, over the pixels that came', async () => {
+  const page = await open({ 'cut.jpg': photo.subarray(0, photo.length >> 1), 'page.jpg': '<!doctype html>' });
+  await page.getByRole('alert').getByText('cut short').waitFor();
+  expect(isPartial(await pixelsOf(page))).toBe(true);
+  await page.locator('#image').selectOption('page.jpg');
+  await page.getByRole('alert').getByText('HTML').waitFor();
+});
+
+test('offers samples, and takes a dropped file in a format that browsers lack', async () => {
+  const page = await open();
+  await expect.poll(() => page.locator('#image option').count(), soon).toBe(6);
+  const tiff = await picture(64, 48).tiff({ compression: 'lzw' }).toBuffer();
+  await page.evaluate(
+    (content) => {
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([Uint8Array.from(content)], 'scan.tiff'));
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+    },
+    [...tiff],
+  );
+  await page.getByText('tiff 64×48').waitFor();
+  await expect.poll(async () => (await pixelsOf(page)).at(-1), soon).toBe(255);
+  expectSamePixels(await pixelsOf(page), await sharpPixels(tiff));
+});

@@ -10,7 +10,7 @@ import { scenePixels } from '../cli/scene.js';
 
 const UPLOADS = 200;
 const CLIENTS = 32;
-const ROUNDS = 4;
+const ROUNDS = Math.max(2, Number(process.argv[2] ?? 4));
 const PATIENCE_MS = 1500;
 /** How much the resting memory of the last round may exceed the most of the rounds before it. */
 const PLATEAU = 1.15;

@@ -54,7 +54,7 @@ export async function detectFormat(reader: ByteReader, formats: readonly ImageFo
   throw unsupported(`The file is ${describeBytes(reader.peek(256))}; the formats that can be read are ${names}`);
 }
 
-function describeBytes(head: Uint8Array): string {
+export function describeBytes(head: Uint8Array): string {
   const text = Buffer.from(head).toString('latin1');
   const known = SIGNATURES.find(([signature]) => signature.test(text));
   return known?.[1] ?? `of an unknown kind (it starts with 0x${Buffer.from(head).toString('hex', 0, 8)})`;

@@ -13,4 +13,5 @@ buildSync({
   format: 'esm',
   minify: true,
 });
-for (const file of ['cli/viewer/index.html', 'cli/viewer/viewer.css']) cpSync(file, `dist/${file}`);
+for (const file of ['cli/viewer/index.html', 'cli/viewer/viewer.css', 'producers/java/Bridge.java'])
+  cpSync(file, `dist/${file}`);

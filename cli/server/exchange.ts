@@ -79,8 +79,12 @@ export class Exchange {
 
   /** Resolves when the answer has left, or the client has been cut off. */
   async end(): Promise<void> {
-    if (this.signal.aborted && !this.request.complete)
-      this.#response.once('finish', () => this.request.socket.destroySoon());
+    const { socket, complete } = this.request;
+    // Node closes both directions after the last answer. With the upload still coming that is a reset, which can
+    // overtake the answer, so only our direction closes.
+    if (!complete && !this.signal.aborted)
+      socket.destroySoon = () => void socket.end().setTimeout(this.#timeouts.sendTimeout);
+    if (!complete && this.signal.aborted) this.#response.once('finish', () => socket.destroySoon());
     this.#response.end();
     this.request.resume();
     await this.#until(() => this.#response.writableFinished);

@@ -103,9 +103,11 @@ test('rows come back while the upload is still going, and a refusal does not wai
   stall.resume();
   expect((await outcome).status).toBe(DONE);
 
-  const refused = raw('POST /decode HTTP/1.1', { 'content-length': 1e8 });
-  await refused.send(Buffer.alloc(30e6, '%PDF-1.7'));
-  expect(await refused.status()).toBe(415);
+  for (const connection of ['keep-alive', 'close']) {
+    const refused = raw('POST /decode HTTP/1.1', { 'content-length': 1e8, connection });
+    expect(await refused.send(Buffer.alloc(30e6, '%PDF-1.7'))).toBeFalsy();
+    expect(await refused.status()).toBe(415);
+  }
   expect(await raw('POST /decode HTTP/1.1', { 'content-length': 2e9 }).status()).toBe(413);
 });
 

@@ -4,11 +4,11 @@ import type { IntegerImage } from '../../src/images/channel/contracts.js';
 import { MemoryGray8Image, MemoryGray16Image } from '../../src/images/channel/gray-images.js';
 import { Palette } from '../../src/images/channel/palette.js';
 import { isDeep, readPixels } from '../../src/images/channel/read-pixels.js';
-import { bandsOf, type Rect, wholeOf } from '../../src/pixels/geometry.js';
+import { bandsOf, type Rect, rectOf, wholeOf } from '../../src/pixels/geometry.js';
 import { isNeutral, isOpaque } from '../../src/pixels/inspect.js';
-import { type Pixels, type Samples, toRgba, toRgba16 } from '../../src/pixels/pixels.js';
+import { type Pixels, type Samples, splitIntoBands, toRgba, toRgba16 } from '../../src/pixels/pixels.js';
 import { type InitEvent, UNKNOWN_FORMAT } from '../../src/protocol/events.js';
-import { ChannelSplitter, mapIndices } from './planes.js';
+import { ChannelSplitter, isFull, mapIndices } from './planes.js';
 
 /**
  * Paints pixels into the narrowest channel image that holds them. The header and the first pixels choose it;
@@ -33,10 +33,19 @@ export class ChannelPainter {
 
   paint(pixels: Pixels): void {
     if (!this.#fits(pixels)) this.#widen(pixels);
-    if (!this.alpha && !isOpaque(pixels)) this.#addAlpha();
-    if (!this.alpha) this.#opaqueAreas.push({ x: pixels.x, y: pixels.y, width: pixels.width, height: pixels.height });
+    for (const band of splitIntoBands(pixels)) this.#paintBand(band);
+  }
 
+  #paintBand(pixels: Pixels): void {
     const planes = this.#planesOf(pixels);
+    const opaque = this.alpha || (planes.length === 4 ? isFull(planes[3]) : isOpaque(pixels));
+    if (!opaque) {
+      this.#addAlpha();
+      this.#paintBand(pixels);
+      return;
+    }
+    if (!this.alpha) this.#opaqueAreas.push(rectOf(pixels));
+
     const { x, y, width, height } = pixels;
     for (let channel = 0; channel < this.image.getNumChannels(); channel++) {
       this.image.putSamples(channel, x, y, width, height, planes[channel], 0);

@@ -1,18 +1,18 @@
-import { type Samples, wordsOf } from '../../src/pixels/pixels.js';
+import { type Samples, signedWordsOf } from '../../src/pixels/pixels.js';
 
 /** Splits RGBA into four planes, in memory that the next call reuses. */
 export class ChannelSplitter {
-  #scratch = new Uint32Array(0);
+  #scratch = new Int32Array(0);
 
   split(rgba: Samples): Samples[] {
     const count = rgba.length / 4;
     const planeWords = Math.ceil((count * rgba.BYTES_PER_ELEMENT) / 4);
-    if (this.#scratch.length < planeWords * 4) this.#scratch = new Uint32Array(planeWords * 4);
+    if (this.#scratch.length < planeWords * 4) this.#scratch = new Int32Array(planeWords * 4);
     const { buffer } = this.#scratch;
     const Plane = rgba instanceof Uint16Array ? Uint16Array : Uint8Array;
     const planes = [0, 1, 2, 3].map((channel) => new Plane(buffer, channel * planeWords * 4, count));
 
-    const done = rgba instanceof Uint16Array ? 0 : transposeBytes(wordsOf(rgba), this.#scratch, planeWords);
+    const done = rgba instanceof Uint16Array ? 0 : transposeBytes(signedWordsOf(rgba), this.#scratch, planeWords);
     for (const [channel, plane] of planes.entries()) {
       for (let i = done; i < count; i++) plane[i] = rgba[i * 4 + channel];
     }
@@ -21,7 +21,7 @@ export class ChannelSplitter {
 }
 
 /** Four pixels at a time, as a 4×4 transpose of bytes: eight memory operations for thirty-two. Returns how many. */
-function transposeBytes(pixels: Uint32Array, planes: Uint32Array, planeWords: number): number {
+function transposeBytes(pixels: Int32Array, planes: Int32Array, planeWords: number): number {
   const groups = pixels.length >>> 2;
   for (let i = 0; i < groups; i++) {
     const a = pixels[4 * i];
@@ -46,4 +46,13 @@ export function mapIndices(indices: Uint8Array, palette: Uint32Array, level: (en
   const plane = new Uint8Array(indices.length);
   for (let i = 0; i < indices.length; i++) plane[i] = table[indices[i]];
   return plane;
+}
+
+/** Whether every sample has its largest value. A plane is a quarter of the memory of its pixels, and is read by words. */
+export function isFull(plane: Samples): boolean {
+  const words = signedWordsOf(plane);
+  let common = -1;
+  for (let i = 0; i < words.length; i++) common &= words[i];
+  const rest = plane.subarray(words.byteLength / plane.BYTES_PER_ELEMENT);
+  return common === -1 && rest.every((sample) => sample === 256 ** plane.BYTES_PER_ELEMENT - 1);
 }

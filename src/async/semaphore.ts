@@ -2,11 +2,16 @@ import { onAbort } from './promises.js';
 
 /** Runs a fixed number of tasks at once. The others wait in order, and can give up. */
 export class Semaphore {
+  readonly #slots: number;
   #free: number;
   readonly #queue = new Set<() => void>();
 
   constructor(slots: number) {
-    this.#free = slots;
+    this.#slots = this.#free = slots;
+  }
+
+  get idle(): boolean {
+    return this.#free === this.#slots;
   }
 
   get free(): number {

@@ -1,10 +1,14 @@
 import type { Canvas } from './canvas.js';
-import { type IndexedPixels, type Pixels, type Samples, swapBytes, wordsOf } from './pixels.js';
+import { type Pixels, type Samples, signedWordsOf, swapBytes } from './pixels.js';
 
 /** Draws `pixels` over what the canvas has, with straight alpha on both sides (PNG §13.16). */
 export function blendOnto(canvas: Canvas, pixels: Pixels): void {
   if (pixels.encoding === 'indexed' && canvas.samples instanceof Uint8Array && pixels.palette.every(isOnOrOff)) {
-    stencil(wordsOf(canvas.samples), canvas.width, pixels);
+    const { x, y, width, height, data, palette } = pixels;
+    const [words, colors] = [signedWordsOf(canvas.samples), new Int32Array(palette.map(swapBytes).buffer)];
+    for (let row = 0; row < height; row++) {
+      stencilRow(words.subarray((y + row) * canvas.width + x), data.subarray(row * width, (row + 1) * width), colors);
+    }
     return;
   }
   const source = canvas.match(pixels);
@@ -20,14 +24,10 @@ function isOnOrOff(entry: number): boolean {
 }
 
 /** GIF's case. Alpha's high bit becomes a mask, since a branch on it would often be mispredicted. */
-function stencil(words: Uint32Array, stride: number, { x, y, width, height, data, palette }: IndexedPixels): void {
-  const colors = new Int32Array(palette.map(swapBytes).buffer);
-  for (let row = 0, from = 0; row < height; row++) {
-    for (let to = (y + row) * stride + x, end = to + width; to < end; to++, from++) {
-      const color = colors[data[from]];
-      const opaque = color >> 31;
-      words[to] = (color & opaque) | (words[to] & ~opaque);
-    }
+function stencilRow(words: Int32Array, indices: Uint8Array, colors: Int32Array): void {
+  for (let i = 0; i < indices.length; i++) {
+    const color = colors[indices[i]];
+    words[i] ^= (words[i] ^ color) & (color >> 31);
   }
 }
 

@@ -1,4 +1,4 @@
-import { type Pixels, wordsOf } from './pixels.js';
+import { type Pixels, signedWordsOf } from './pixels.js';
 
 /** Whether every pixel has full alpha. */
 export function isOpaque(pixels: Pixels): boolean {
@@ -8,7 +8,7 @@ export function isOpaque(pixels: Pixels): boolean {
     return palette.every(opaque) || data.every((index) => opaque(palette[index]));
   }
   // Alpha is the top of a pixel's last word.
-  const words = wordsOf(pixels.data);
+  const words = signedWordsOf(pixels.data);
   const step = pixels.data.BYTES_PER_ELEMENT;
   let common = -1;
   for (let i = step - 1; i < words.length; i += step) common &= words[i];

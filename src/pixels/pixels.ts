@@ -33,16 +33,15 @@ export function samplesPerPixel({ encoding }: Pick<Pixels, 'encoding'>): number 
   return encoding === 'indexed' ? 1 : 4;
 }
 
+const KINDS = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array };
+
 /** A zeroed array of the same kind as `like`. Never a `Buffer`, whose `slice` does not copy. */
 export function allocateLike<T extends Elements>(like: T, length: number): T {
-  const kinds = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array };
-  return new kinds[like.BYTES_PER_ELEMENT as 1 | 2 | 4](length) as T;
+  return new KINDS[like.BYTES_PER_ELEMENT as 1 | 2 | 4](length) as T;
 }
 
 export function copyOf<T extends Elements>(array: T): T {
-  const copy = allocateLike(array, array.length);
-  copy.set(array);
-  return copy;
+  return new KINDS[array.BYTES_PER_ELEMENT as 1 | 2 | 4](array) as T;
 }
 
 export function bytesOf(view: ArrayBufferView): Uint8Array {
@@ -53,6 +52,12 @@ export function bytesOf(view: ArrayBufferView): Uint8Array {
 export function wordsOf(samples: Samples): Uint32Array {
   const aligned = samples.byteOffset % 4 === 0 ? samples : copyOf(samples);
   return new Uint32Array(aligned.buffer, aligned.byteOffset, aligned.byteLength >>> 2);
+}
+
+/** `wordsOf` for hot loops: V8 keeps signed words in registers, and may box unsigned ones. */
+export function signedWordsOf(samples: Samples): Int32Array {
+  const { buffer, byteOffset, length } = wordsOf(samples);
+  return new Int32Array(buffer, byteOffset, length);
 }
 
 /** Between a palette's `0xRRGGBBAA` and an RGBA pixel's word, either way. */

@@ -1,18 +1,22 @@
 import { mapAhead } from '../../../src/async/map-ahead.js';
 import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { slicePixels } from '../../../src/pixels/pixels.js';
 import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
 import { CALLS_IN_FLIGHT, decodeWithSharp, type SharpRequest } from '../../sharp.js';
 import { encodeHeader, type Header } from './header.js';
 import type { ScanLayout } from './layout.js';
+import { divide, type Piece, rectOfPiece, stitch, type Tile, tileOf } from './piece.js';
 import { type Run, ScanWalker } from './scan-walker.js';
 import { writeScan } from './scan-writer.js';
 
-/** A sharp call costs about 1 ms, and 6 ms with a profile, so bands grow to these sizes. */
+/** A sharp call costs about 1 ms, and 6 ms with a profile, so pieces grow to these sizes. */
 const BAND_PIXELS = 1 << 20;
 const PROFILED_BAND_PIXELS = 1 << 21;
-const MIN_FULL_BAND_ROWS = 8;
+const MIN_FULL_BAND_ROWS = 4;
+/** libvips' buffers grow with the width, and its cache holds those of many calls, so a wide band goes in tiles. */
+const WIDEST_BAND = 8192;
+const TILE_WIDTH = 2048;
+const TILE_PIXELS = 1 << 19;
 /** How long finished rows wait for more before they go as a smaller band. */
 const PATIENCE_MS = 10;
 
@@ -29,25 +33,37 @@ export async function* decodeBands(
   layout: ScanLayout,
   request: SharpRequest,
 ): AsyncGenerator<ImageEvent> {
-  const { width, height } = header.frame;
-  const { mcuHeight, mcuRows, blendsRows } = layout;
-  const walker = new ScanWalker(reader, layout, header.restartInterval);
-  const bandPixels = header.hasProfile ? PROFILED_BAND_PIXELS : BAND_PIXELS;
-  const bandRows = Math.max(MIN_FULL_BAND_ROWS, Math.ceil(bandPixels / (width * mcuHeight)));
+  const { width } = header.frame;
+  const tiled = width > WIDEST_BAND && !header.hasProfile;
+  const stretches = divide(layout.across, tiled ? Math.ceil(width / TILE_WIDTH) : 1);
+  const bandPixels = tiled ? TILE_PIXELS * stretches.length : header.hasProfile ? PROFILED_BAND_PIXELS : BAND_PIXELS;
+  const bandRows = Math.max(MIN_FULL_BAND_ROWS, Math.ceil(bandPixels / (width * layout.down.mcuSize)));
+  const walker = new ScanWalker(
+    reader,
+    layout,
+    header.restartInterval,
+    stretches.flatMap(({ first, end }) => [first, end]),
+  );
 
-  yield* mapAhead(gatherBands(reader, walker, layout, bandRows), CALLS_IN_FLIGHT, async ({ first, rows }) => {
-    const end = first + rows.length;
-    const top = first * mcuHeight;
-    const size = { width, height: Math.min(height, end * mcuHeight) - top };
-    const file = writeScan(encodeHeader(header, size.height, layout.overrides), rows.flat(), layout.blocks);
-    const pixels = await decodeWithSharp(file, { ...request, size });
+  async function* pieces(): AsyncGenerator<Piece & { runs: Run[] }> {
+    for await (const { first, rows } of gatherBands(reader, walker, layout, bandRows)) {
+      for (const columns of stretches) {
+        const runs = rows.flat().filter(({ column }) => column >= columns.first && column < columns.end);
+        yield { columns, rows: { first, end: first + rows.length }, runs };
+      }
+    }
+  }
 
-    // Where bands overlap by an MCU row, each is right in the half of it that lies further from its own edge.
-    const margin = blendsRows ? mcuHeight / 2 : 0;
-    const from = first > 0 ? margin : 0;
-    const to = size.height - (end < mcuRows ? margin : 0);
-    return pixelsEvent(slicePixels({ ...pixels, y: top }, { x: 0, y: top + from, width, height: to - from }));
+  const decoded = mapAhead(pieces(), tiled ? 2 : CALLS_IN_FLIGHT, async (piece) => {
+    const size = rectOfPiece(layout, piece);
+    const file = writeScan(encodeHeader(header, size, layout.overrides), piece.runs, layout.blocks);
+    return tileOf(await decodeWithSharp(file, { ...request, size }), layout, piece);
   });
+  const tiles: Tile[] = [];
+  for await (const tile of decoded) {
+    if (tiles.push(tile) < stretches.length) continue;
+    for (const band of stitch(tiles.splice(0), width)) yield pixelsEvent(band);
+  }
   if (walker.hasSpareBytes) yield warning('The JPEG has stray bytes in its scan');
 }
 
@@ -67,7 +83,7 @@ async function* gatherBands(
 
   function cut(): Band {
     const band = { first: walked - rows.length, rows };
-    rows = layout.blendsRows ? rows.slice(-1) : [];
+    rows = layout.down.blends ? rows.slice(-1) : [];
     fresh = 0;
     wanted = fullRows;
     due = performance.now() + PATIENCE_MS;
@@ -75,7 +91,7 @@ async function* gatherBands(
   }
 
   try {
-    while (walked < layout.mcuRows) {
+    while (walked < layout.down.mcus) {
       const row = walker.nextRow();
       if (row) {
         rows.push(row);

@@ -160,13 +160,14 @@ function parseHuffmanTables(body: Uint8Array, tables: Map<number, HuffmanTable>)
   }
 }
 
-/** The start of a file of the first `height` rows' worth of scan data. `overrides` replace earlier tables. */
+/** The start of a file of this size. `overrides` replace earlier tables. */
 export function encodeHeader(
   { preamble, frame, scan }: Header,
-  height = frame.height,
+  { width, height }: Size = frame,
   overrides: Uint8Array[] = [],
 ): Uint8Array[] {
   const frameHeader = encodeSegment(frame.segment.marker, frame.segment.body);
   viewOf(frameHeader).setUint16(5, height);
+  viewOf(frameHeader).setUint16(7, width);
   return [preamble, frameHeader, ...overrides, encodeSegment(Marker.SOS, scan.segment.body)];
 }

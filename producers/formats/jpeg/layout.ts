@@ -10,15 +10,21 @@ export interface Block {
   ac: AcSkipper;
 }
 
+/** The MCUs along one side of the image. */
+export interface Axis {
+  pixels: number;
+  mcus: number;
+  mcuSize: number;
+  /** Whether a pixel's chroma is interpolated from the neighbouring MCUs. */
+  blends: boolean;
+}
+
 /** How a baseline scan is built of MCUs (§A.2). */
 export interface ScanLayout {
   /** The blocks of one MCU, in order. */
   blocks: Block[];
-  mcusPerRow: number;
-  mcuRows: number;
-  mcuHeight: number;
-  /** Whether a pixel's chroma is interpolated from the MCU rows above and below. */
-  blendsRows: boolean;
+  across: Axis;
+  down: Axis;
   /** Segments that turn restarts off and give the DC tables every category. */
   overrides: Uint8Array[];
 }
@@ -50,14 +56,23 @@ export function layOutScan({ frame, scan, huffmanTables }: Header): ScanLayout |
   }
   if (blocks.length > MAX_BLOCKS_IN_MCU) return undefined;
 
-  const mcuWidth = 8 * Math.max(...components.map(({ h }) => h));
-  const mcuHeight = 8 * Math.max(...components.map(({ v }) => v));
+  const across = axisOf(
+    frame.width,
+    components.map(({ h }) => h),
+  );
+  const down = axisOf(
+    frame.height,
+    components.map(({ v }) => v),
+  );
+  return { blocks, overrides, across, down };
+}
+
+function axisOf(pixels: number, samplingFactors: number[]): Axis {
+  const mcuSize = 8 * Math.max(...samplingFactors);
   return {
-    blocks,
-    overrides,
-    mcuHeight,
-    mcusPerRow: Math.ceil(frame.width / mcuWidth),
-    mcuRows: Math.ceil(frame.height / mcuHeight),
-    blendsRows: components.some(({ v }) => v * 8 < mcuHeight),
+    pixels,
+    mcuSize,
+    mcus: Math.ceil(pixels / mcuSize),
+    blends: samplingFactors.some((factor) => 8 * factor < mcuSize),
   };
 }

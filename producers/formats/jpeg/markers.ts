@@ -66,6 +66,15 @@ export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
   return { at: bytes.length, found: false };
 }
 
+/** The offsets of the restart markers in a scan. */
+export function findRestarts(scan: Uint8Array): number[] {
+  const buffer = searchable(scan);
+  const offsets: number[] = [];
+  for (let at = buffer.indexOf(0xff); at >= 0; at = buffer.indexOf(0xff, at + 1))
+    if (isRestart(scan[at + 1])) offsets.push(at);
+  return offsets;
+}
+
 /** Bytes to search between turns of the event loop. */
 export const SEARCH_BYTES = 64 * 1024;
 

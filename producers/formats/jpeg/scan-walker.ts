@@ -9,6 +9,8 @@ const LONGEST_CODE = 16;
 
 /** The bits of consecutive MCUs, and each component's DC predictor on either side of them. */
 export interface Run {
+  /** The place of the first MCU in its row. */
+  column: number;
   data: DataView;
   from: number;
   to: number;
@@ -28,8 +30,11 @@ export class ScanWalker {
   #mcus = 0;
   #restarts = 0;
   #row: Run[] = [];
+  readonly #cuts: number[];
 
-  constructor(reader: ByteReader, layout: ScanLayout, restartInterval: number) {
+  /** No run crosses one of the columns in `cuts`. */
+  constructor(reader: ByteReader, layout: ScanLayout, restartInterval: number, cuts: number[] = []) {
+    this.#cuts = cuts.toSorted((a, b) => a - b);
     this.#reader = reader;
     this.#layout = layout;
     this.#restartInterval = restartInterval || Number.POSITIVE_INFINITY;
@@ -37,16 +42,27 @@ export class ScanWalker {
 
   /** The next MCU row, or `undefined` until `awaitBytes` has brought enough. */
   nextRow(): Run[] | undefined {
-    const { mcusPerRow } = this.#layout;
+    const mcusPerRow = this.#layout.across.mcus;
     do {
       const untilRestart = (this.#restarts + 1) * this.#restartInterval - this.#mcus;
-      const wanted = Math.min(untilRestart, mcusPerRow - (this.#mcus % mcusPerRow));
-      const done = wanted === 0 ? this.#restart() : this.#walk(wanted);
+      const column = this.#mcus % mcusPerRow;
+      const wanted = Math.min(untilRestart, (this.#cuts.find((cut) => cut > column) ?? mcusPerRow) - column);
+      const done = wanted === 0 ? this.#restart() : this.#walk(column, wanted);
       if (done) continue;
       if (this.#data.marker !== undefined) throw this.#damaged('its data ends early');
       if (!this.#load()) return undefined;
     } while (this.#row.length === 0 || this.#mcus % mcusPerRow !== 0);
     return this.#row.splice(0);
+  }
+
+  /** All bits after the last row, without a walk. The scan must be buffered to its end, and have no restarts. */
+  *rest(): Generator<Run> {
+    const data = this.#data;
+    const predictors = [...this.#predictors];
+    do {
+      yield { column: 0, data: data.view, from: data.bit, to: data.end, before: predictors, after: predictors };
+      data.bit = data.end;
+    } while (data.marker === undefined && this.#load());
   }
 
   async awaitBytes(): Promise<void> {
@@ -75,12 +91,13 @@ export class ScanWalker {
   }
 
   /** Adds up to `count` MCUs to the row. False if the data ran out first. */
-  #walk(count: number): boolean {
+  #walk(column: number, count: number): boolean {
     const { view, bit: from } = this.#data;
     const before = [...this.#predictors];
     let walked = 0;
     while (walked < count && this.#walkMcu()) walked++;
-    if (walked > 0) this.#row.push({ data: view, from, to: this.#data.bit, before, after: [...this.#predictors] });
+    if (walked > 0)
+      this.#row.push({ column, data: view, from, to: this.#data.bit, before, after: [...this.#predictors] });
     this.#mcus += walked;
     return walked === count;
   }
@@ -110,7 +127,7 @@ export class ScanWalker {
   }
 
   #damaged(reason: string): ImageError {
-    const { mcusPerRow, mcuHeight } = this.#layout;
-    return corrupt(`The JPEG is damaged near row ${Math.floor(this.#mcus / mcusPerRow) * mcuHeight}: ${reason}`);
+    const { across, down } = this.#layout;
+    return corrupt(`The JPEG is damaged near row ${Math.floor(this.#mcus / across.mcus) * down.mcuSize}: ${reason}`);
   }
 }

@@ -5,6 +5,7 @@ import { bytesOf } from '../../../src/pixels/pixels.js';
 import { corrupt, ImageError } from '../../../src/protocol/errors.js';
 
 const CHECKSUM_BYTES = 4;
+const CHUNKS_AHEAD = 6;
 
 /** Inflates on libuv's threads, a little ahead of its reader. */
 export class Inflater {
@@ -17,7 +18,12 @@ export class Inflater {
   #damage: ImageError | undefined;
 
   constructor(batches: AsyncIterable<Uint8Array>, chunkSize: number) {
-    this.#zlib = createInflate({ chunkSize, readableHighWaterMark: 2 * chunkSize } as ZlibOptions);
+    // In object mode `read` gives zlib's chunks as they are, and does not copy them into one.
+    this.#zlib = createInflate({
+      chunkSize,
+      readableObjectMode: true,
+      readableHighWaterMark: CHUNKS_AHEAD,
+    } as ZlibOptions);
     this.#zlib.on('readable', () => this.#changed.notify());
     this.#zlib.on('error', (cause) => {
       this.#damage = new ImageError('CORRUPT', `The PNG's compressed data is damaged: ${cause.message}`, { cause });

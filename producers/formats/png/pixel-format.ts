@@ -1,9 +1,11 @@
 import { viewOf } from '../../../src/bytes/bytes.js';
 import type { Rect } from '../../../src/pixels/geometry.js';
 import { unpackRow } from '../../../src/pixels/packing.js';
-import { directPixels, grayRamp, type Pixels, type Samples, wordsOf } from '../../../src/pixels/pixels.js';
+import { bytesOf, directPixels, grayRamp, type Pixels, type Samples } from '../../../src/pixels/pixels.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import { ColorType, type Header } from './header.js';
+import { simdUnfilterFor } from './simd-unfilter.js';
+import { unfilter } from './unfilter.js';
 
 /** How a PNG's unfiltered rows become pixels. */
 export interface PixelFormat {
@@ -11,8 +13,11 @@ export interface PixelFormat {
   /** For palette images and grey of up to 8 bits. */
   palette?: Uint32Array;
   allocate(rect: Rect): Pixels;
-  /** Fills row `y` of `band`, counted from its top. `row`'s buffer has a spare byte after it. */
-  expand(row: Uint8Array, band: Pixels, y: number): void;
+  /**
+   * Fills `band` from its scanlines, which it may overwrite. It returns what the next band gets as `above`.
+   * The first gets zeros, eight for each pixel.
+   */
+  decode(lines: Uint8Array[], above: Uint8Array, band: Pixels): Uint8Array;
 }
 
 export function pixelFormatOf(header: Header): PixelFormat {
@@ -30,7 +35,8 @@ export function indexedFormat({ bitDepth }: Header, palette: Uint32Array): Pixel
     palette,
     hasAlpha: palette.some((entry) => (entry & 0xff) !== 0xff),
     allocate: (rect) => ({ ...rect, encoding: 'indexed', palette, data: new Uint8Array(rect.width * rect.height) }),
-    expand: (row, { data, width }, y) => unpackRow(row, 0, packing, data.subarray(y * width, (y + 1) * width)),
+    decode: (lines, above, { data, width }) =>
+      unfilterEach(lines, 1, above, (row, y) => unpackRow(row, 0, packing, data.subarray(y * width, (y + 1) * width))),
   };
 }
 
@@ -39,20 +45,33 @@ function directFormat({ bitDepth, channels }: Header, key: number[] | undefined)
   return {
     hasAlpha: channels % 2 === 0 || key !== undefined,
     allocate: (rect) => directPixels(rect, new Kind(rect.width * rect.height * 4)),
-    expand(row, { data, width }, y) {
-      const rgba = data.subarray(y * width * 4, (y + 1) * width * 4);
-      if (bitDepth === 8 && channels === 4) rgba.set(row);
-      else if (bitDepth === 8 && channels === 3) addAlpha(row, wordsOf(rgba));
-      else spread(bitDepth === 16 ? fromBigEndian(row) : row, channels, rgba);
-      if (key) applyColorKey(rgba, key);
+    decode(lines, above, { data, width }) {
+      const simd = bitDepth === 8 && channels >= 3 ? simdUnfilterFor(width) : undefined;
+      const expand = (row: Uint8Array, y: number): void =>
+        spread(bitDepth === 16 ? fromBigEndian(row) : row, channels, data.subarray(y * width * 4, (y + 1) * width * 4));
+      simd?.(lines, channels, above, bytesOf(data));
+      const last = simd
+        ? bytesOf(data).subarray(-4 * width)
+        : unfilterEach(lines, (channels * bitDepth) / 8, above, expand);
+      if (key) applyColorKey(data, key);
+      return last;
     },
   };
 }
 
-/** One load and one store a pixel. The last load takes in the spare byte. */
-function addAlpha(rgb: Uint8Array, words: Uint32Array): void {
-  const view = new DataView(rgb.buffer, rgb.byteOffset, rgb.length + 1);
-  for (let x = 0; x < words.length; x++) words[x] = view.getInt32(3 * x, true) | (0xff << 24);
+/** Gives `use` each row, and returns the last. */
+function unfilterEach(
+  lines: Uint8Array[],
+  step: number,
+  above: Uint8Array,
+  use: (row: Uint8Array, y: number) => void,
+): Uint8Array {
+  let row = above;
+  for (const [y, line] of lines.entries()) {
+    row = unfilter(line, row, step);
+    use(row, y);
+  }
+  return row;
 }
 
 function fromBigEndian(row: Uint8Array): Uint16Array {

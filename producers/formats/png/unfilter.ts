@@ -1,10 +1,8 @@
-import { corrupt } from '../../../src/protocol/errors.js';
+export const Filter = { none: 0, sub: 1, up: 2, average: 3, paeth: 4 } as const;
 
-const Filter = { none: 0, sub: 1, up: 2, average: 3, paeth: 4 } as const;
-
-/** Reverses a row's filter in place (§9.2). `step` is the number of bytes in a pixel, at least 1. */
-export function unfilter(filter: number, row: Uint8Array, above: Uint8Array, step: number): void {
-  if (filter > Filter.paeth) throw corrupt(`A PNG row has the unknown filter type ${filter}`);
+/** Reverses a scanline's filter in place (§9.2), and returns its row. `step` is the bytes in a pixel, at least 1. */
+export function unfilter(line: Uint8Array, above: Uint8Array, step: number): Uint8Array {
+  const [filter, row] = [line[0], line.subarray(1)];
   if (filter === Filter.up) addAbove(row, above);
   if (filter === Filter.paeth) addPaeth(row, above, step);
   // A channel at a time keeps the pixel to the left in a register.
@@ -12,6 +10,7 @@ export function unfilter(filter: number, row: Uint8Array, above: Uint8Array, ste
     if (filter === Filter.sub) addLeft(row, channel, step);
     else if (filter === Filter.average) addAverage(row, above, channel, step);
   }
+  return row;
 }
 
 function addAbove(row: Uint8Array, above: Uint8Array): void {

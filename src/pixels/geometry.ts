@@ -58,6 +58,24 @@ export function union(a: Rect | undefined, b: Rect): Rect {
   };
 }
 
+/** Whether the two together are one rectangle. */
+export function adjoin(a: Rect, b: Rect): boolean {
+  const overlap = intersection(a, b);
+  return areaOf(union(a, b)) === areaOf(a) + areaOf(b) - (overlap ? areaOf(overlap) : 0);
+}
+
+/** The parts of `outer` around `inner`, which lies inside it. */
+export function around(outer: Rect, inner: Rect | undefined): Rect[] {
+  if (!inner) return [outer];
+  const [right, bottom] = [inner.x + inner.width, inner.y + inner.height];
+  return [
+    { ...outer, height: inner.y - outer.y },
+    { ...inner, x: outer.x, width: inner.x - outer.x },
+    { ...inner, x: right, width: outer.x + outer.width - right },
+    { ...outer, y: bottom, height: outer.y + outer.height - bottom },
+  ].filter((part) => areaOf(part) > 0);
+}
+
 export function rowsPerBand(width: number): number {
   return Math.max(1, Math.floor(BAND_PIXELS / width));
 }

@@ -1,5 +1,5 @@
 import { Canvas } from './canvas.js';
-import { areaOf, intersection, type Rect, type Size, union, wholeOf } from './geometry.js';
+import { adjoin, areaOf, type Rect, type Size, union, wholeOf } from './geometry.js';
 import { copyPixels, type IndexedPixels, type Pixels, slicePixels } from './pixels.js';
 
 /** A canvas that keeps indices for as long as they have one palette and leave no gap, which no index could stand for. */
@@ -20,7 +20,7 @@ export class RetainedPicture {
       this.#indexed = { ...pixels, ...wholeOf(this.#canvas), data: new Uint8Array(areaOf(this.#canvas)) };
     }
     const indexed = this.#indexed;
-    if (pixels.encoding === 'indexed' && pixels.palette === indexed?.palette && (!before || join(before, pixels))) {
+    if (pixels.encoding === 'indexed' && pixels.palette === indexed?.palette && (!before || adjoin(before, pixels))) {
       for (let row = 0; row < pixels.height; row++) {
         const indices = pixels.data.subarray(row * pixels.width, (row + 1) * pixels.width);
         indexed.data.set(indices, (pixels.y + row) * indexed.width + pixels.x);
@@ -36,10 +36,4 @@ export class RetainedPicture {
   snapshot(rect: Rect): Pixels {
     return this.#indexed ? copyPixels(slicePixels(this.#indexed, rect)) : this.#canvas.snapshot(rect);
   }
-}
-
-/** Whether the two together are one rectangle. */
-function join(a: Rect, b: Rect): boolean {
-  const overlap = intersection(a, b);
-  return areaOf(union(a, b)) === areaOf(a) + areaOf(b) - (overlap ? areaOf(overlap) : 0);
 }

@@ -6,6 +6,7 @@ import { contains, describeRect, type Size, sameSize } from '../../../src/pixels
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import type { ImageEvent } from '../../../src/protocol/events.js';
+import { enforce, type Limits } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
 import { CALLS_IN_FLIGHT, decodeWithSharp } from '../../sharp.js';
 import { bandEvents } from '../whole-file.js';
@@ -22,6 +23,9 @@ import {
 const FRAME_HEADER_BYTES = 16;
 const DISPOSE = 0x01;
 const NO_BLEND = 0x02;
+/** After this many frames, their mean size tells whether the rest are worth counting. */
+const SAMPLED_FRAMES = 1000;
+const COUNTED_BYTES = 32 << 20;
 
 export async function* readAnimation(
   reader: ByteReader,
@@ -49,7 +53,8 @@ export async function* readAnimation(
   }
 
   async function* storedFrames(): AsyncGenerator<{ plan: FramePlan; file: Uint8Array }> {
-    for (let chunk = await nextFrame(); chunk; chunk = await nextFrame()) {
+    for (let chunk = await nextFrame(), count = 0; chunk; chunk = await nextFrame(), count++) {
+      if (count === SAMPLED_FRAMES) await refuseFlood(reader, header, context.limits);
       const plan = await peekPlan(reader, chunk, header);
       const bytes = await reader.read(chunk.totalBytes);
       yield { plan, file: asStill(plan.rect, profile, bytes.subarray(CHUNK_HEADER_BYTES + FRAME_HEADER_BYTES)) };
@@ -68,6 +73,17 @@ export async function* readAnimation(
     return { plan, pixels: { ...pixels, ...plan.rect } };
   });
   for await (const { plan, pixels } of decoded) yield* compositor.frame(plan, bandEvents(pixels));
+}
+
+/** Each frame costs a sharp call, however small it is, so reaching the limit frame by frame would take a minute. */
+async function refuseFlood(reader: ByteReader, { fileBytes }: WebpHeader, limits: Limits): Promise<void> {
+  if ((SAMPLED_FRAMES * fileBytes) / reader.position <= limits.maxFrames) return;
+  const end = Math.min(COUNTED_BYTES, fileBytes - reader.position) - CHUNK_HEADER_BYTES;
+  for (let at = 0, frames = SAMPLED_FRAMES; at <= end && (await reader.request(at + CHUNK_HEADER_BYTES)); ) {
+    const { type, totalBytes } = chunkHeaderAt(reader.peek(), at);
+    if (type === 'ANMF') enforce(limits, 'maxFrames', ++frames);
+    at += totalBytes;
+  }
 }
 
 /** RFC 9649 §2.7.1.1. As in browsers, disposal clears to transparent, not to the background colour. */

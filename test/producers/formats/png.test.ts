@@ -66,3 +66,10 @@ test.each([
   expect(got.error).toMatchObject({ code: 'CORRUPT', message: expect.stringMatching(message) });
   expect((got.painted ?? 0) / 100).toBe(rows);
 });
+
+test.each([32_768, 32_769])('rows of %i pixels, at and past what the SIMD kernel takes, are exact', async (width) => {
+  for (const colorType of [2, 6]) {
+    const wide = png({ width, height: 9, colorType });
+    expectSamePixels((await record(wide)).rgba, await sharpPixels(wide));
+  }
+});

@@ -1,0 +1,61 @@
+import { ImageProducer, toResponse } from 'rasterflow';
+import { apngAnimation, gifAnimation, webpAnimation } from '../support/builders/animations.js';
+import { BMP_KINDS, bmp } from '../support/builders/bmp.js';
+import { jpeg } from '../support/builders/jpeg.js';
+import { displayP3, picture } from '../support/builders/pictures.js';
+import { PNG_KINDS, png, profileChunk } from '../support/builders/png.js';
+
+const size = { width: 37, height: 29 };
+const frames = [
+  { ...size, transparent: true, interlaced: true },
+  { x: 4, y: 2, width: 20, height: 9, blend: true, dispose: 'restore' },
+  { x: 10, y: 10, width: 5, height: 15, dispose: 'clear', transparent: true },
+];
+const encoded = (encode, channels = 3) => encode(picture(size.width, size.height, channels)).toBuffer();
+const animated = async (build, options) => (await build({ ...size, frames, ...options })).file;
+const wireOf = async (file, compress) =>
+  Buffer.from(await toResponse(new ImageProducer(file), { compress }).arrayBuffer());
+
+/** Small valid files of every kind that is parsed, by format. */
+export const SPECIMENS = {
+  jpeg: [
+    jpeg(size),
+    jpeg({ ...size, sampling: '4:2:2', restartInterval: 2, orientation: 6 }),
+    jpeg({ ...size, sampling: 'gray' }),
+    await encoded((image) => image.jpeg({ progressive: true })),
+    await encoded((image) => image.withIccProfile('p3').jpeg()),
+  ],
+  'large jpeg': [0, 65].map((restartInterval) =>
+    jpeg({ width: 1030, height: 1021, sampling: 'gray', restartInterval }),
+  ),
+  png: [
+    ...PNG_KINDS.map((kind, i) =>
+      png({ ...size, ...kind, interlaced: i % 2 === 0, transparent: i % 3 === 0, orientation: 1 + (i % 8) }),
+    ),
+    png({ ...size, extra: [profileChunk(await displayP3())] }),
+  ],
+  apng: [await animated(apngAnimation), await animated(apngAnimation, { hiddenDefault: false, bitDepth: 16 })],
+  gif: [await animated(gifAnimation), await encoded((image) => image.gif())],
+  webp: [
+    await animated(webpAnimation),
+    await encoded((image) => image.withMetadata({ orientation: 3 }).webp(), 4),
+    await encoded((image) => image.webp({ lossless: true })),
+    await encoded((image) => image.webp()),
+  ],
+  bmp: BMP_KINDS.map((kind) => bmp({ ...size, ...kind }).file),
+  tiff: [
+    await encoded((image) => image.tiff({ compression: 'lzw' })),
+    await encoded((image) => image.tiff({ bigtiff: true })),
+  ],
+  avif: [await encoded((image) => image.avif({ effort: 0 }), 4)],
+  svg: [
+    Buffer.from(
+      '<?xml version="1.0"?><!-- c --><svg xmlns="http://www.w3.org/2000/svg" width="37" height="29"><circle r="20" fill="red"/></svg>',
+    ),
+  ],
+  wire: [
+    await wireOf(await animated(gifAnimation), true),
+    await wireOf(png({ width: 5, height: 4, bitDepth: 16 }), false),
+    await wireOf(jpeg(size), true),
+  ],
+};

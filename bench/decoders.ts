@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
+import type { ImageEvent } from 'rasterflow';
 import sharp from 'sharp';
 
 export type Source = string | Buffer | AsyncIterable<Uint8Array>;
@@ -20,14 +21,12 @@ async function wholeFile(source: Source): Promise<Buffer> {
 /** Each loads its own library, so that a process holds only the one that it measures. */
 export const DECODERS = {
   async rasterflow(job, path) {
-    const { ColorSpaces, events, ImageProducer, MemoryImageProducer, readBitmap, readImage } = await import(
-      'rasterflow'
-    );
+    const { ColorSpaces, events, fromEvents, ImageProducer, readBitmap, readImage } = await import('rasterflow');
     if (job === 'channels') return (source) => readImage(new ImageProducer(source));
     if (job === 'bgra') {
-      const { data, info } = await sharp(path).ensureAlpha().raw().toBuffer({ resolveWithObject: true });
-      const rgba = { width: info.width, height: info.height, data };
-      return () => readBitmap(new MemoryImageProducer(rgba), { colorSpace: ColorSpaces.bgra });
+      const rgba: ImageEvent[] = [];
+      for await (const event of events(new ImageProducer(path))) rgba.push(event);
+      return () => readBitmap(fromEvents(rgba), { colorSpace: ColorSpaces.bgra });
     }
     const fit = job === 'thumbnail' ? THUMBNAIL : undefined;
     return async (source, onPixels) => {

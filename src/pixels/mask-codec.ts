@@ -2,7 +2,16 @@ import { type BitField, bitFieldOf, ColorModel, type Masks, RGBA_MASKS } from '.
 import type { Rect } from './geometry.js';
 import { toGray } from './gray.js';
 import type { PixelCodec } from './pixel-codec.js';
-import { directPixels, lookUp, type Pixels, paletteAsPixels, type Samples, toWords } from './pixels.js';
+import {
+  bytesOf,
+  directPixels,
+  lookUp,
+  type Pixels,
+  paletteAsPixels,
+  type Samples,
+  signedWordsOf,
+  toWords,
+} from './pixels.js';
 
 /** Pixel values whose channels lie under masks. Grey has the same mask for red, green and blue. */
 export class MaskCodec implements PixelCodec {
@@ -11,6 +20,7 @@ export class MaskCodec implements PixelCodec {
   readonly #premultiplied: boolean;
   readonly #gray: boolean;
   readonly #rgba: boolean;
+  readonly #bgra: boolean;
   /** For each channel in turn, its 256 levels as bits of a pixel value. */
   readonly #table: Int32Array;
   #scratch = new Uint32Array(0);
@@ -21,6 +31,7 @@ export class MaskCodec implements PixelCodec {
     this.#premultiplied = premultiplied;
     this.#gray = masks[0] === masks[1];
     this.#rgba = !premultiplied && masks.every((mask, channel) => mask >>> 0 === RGBA_MASKS[channel]);
+    this.#bgra = masks.every((mask, channel) => mask >>> 0 === RGBA_MASKS[channel & 1 ? channel : 2 - channel]);
     this.#table = Int32Array.from({ length: 4 * 256 }, (_, i) => {
       const { shift, max } = this.#fields[i >>> 8];
       return Math.round(((i & 0xff) * max) / 255) << shift;
@@ -50,7 +61,9 @@ export class MaskCodec implements PixelCodec {
     if (this.#scratch.length < words.length) this.#scratch = new Uint32Array(words.length);
     const values = this.#scratch.subarray(0, words.length);
     if (this.#premultiplied) premultiply(words, values);
-    moveChannels(this.#premultiplied ? values : words, this.#table, values);
+    const source = this.#premultiplied ? values : words;
+    if (this.#bgra) swapRedAndBlue(signedWordsOf(bytesOf(source)), signedWordsOf(bytesOf(values)));
+    else moveChannels(source, this.#table, values);
     return values;
   }
 
@@ -74,6 +87,14 @@ export class MaskCodec implements PixelCodec {
       }
     }
     return samples;
+  }
+}
+
+/** What most displays want, so it is spared the tables. */
+function swapRedAndBlue(words: Int32Array, values: Int32Array): void {
+  for (let i = 0; i < words.length; i++) {
+    const redBlue = words[i] & 0xff00ff;
+    values[i] = (words[i] ^ redBlue) | (redBlue << 16) | (redBlue >>> 16);
   }
 }
 

@@ -1,0 +1,45 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path/posix';
+import { expect, test } from 'vitest';
+import { fromRoot } from './support/command.js';
+
+const files = ['src', 'producers', 'consumers', 'examples'].flatMap((folder) =>
+  readdirSync(fromRoot(folder), { recursive: true })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => `${folder}/${name.replaceAll('\\', '/')}`),
+);
+const imports = [...files, 'index.ts', 'browser.ts'].flatMap((file) =>
+  Array.from(readFileSync(fromRoot(file), 'utf8').matchAll(/(?:from|import)\s*\(?'([^']+)'/g), ([, name]) => ({
+    file,
+    target: name.startsWith('.') ? join(dirname(file), name) : name,
+  })),
+);
+const formatOf = (path) => /^producers\/formats\/([^/]+)\//.exec(path)?.[1];
+
+test.each([
+  ['the core imports only itself and rxjs', /^src\//, ({ target }) => /^(src\/|rxjs)/.test(target)],
+  [
+    'producers import neither consumers nor the command',
+    /^producers\//,
+    ({ target }) => !/^(consumers|cli)\//.test(target),
+  ],
+  [
+    'consumers import neither producers nor the command',
+    /^consumers\//,
+    ({ target }) => !/^(producers|cli)\//.test(target),
+  ],
+  [
+    "no format imports another's internals",
+    /^producers\/formats\/(?!index)/,
+    ({ file, target }) => [undefined, formatOf(file)].includes(formatOf(target)),
+  ],
+  [
+    'only java.ts and the command lead to Java',
+    /^(?!producers\/java)/,
+    ({ target }) => !target.startsWith('producers/java'),
+  ],
+  ['examples use the package as its users do', /^examples\//, ({ target }) => !target.endsWith('.js')],
+])('%s', (_rule, scope, isAllowed) => {
+  const inScope = imports.filter(({ file }) => scope.test(file));
+  expect([inScope.length > 0, inScope.filter((each) => !isAllowed(each))]).toEqual([true, []]);
+});

@@ -4,7 +4,7 @@ export { writePng } from './consumers/png-writer.js';
 export { writeRaw } from './consumers/raw-writer.js';
 export { writeImage } from './consumers/write-image.js';
 export type { ImageSource } from './producers/file-source.js';
-export type { DecodeContext, Fit, ImageFormat } from './producers/format.js';
+export type { DecodeContext, FitTarget, ImageFormat } from './producers/format.js';
 export { defaultFormats } from './producers/formats/index.js';
 export { ImageProducer, type ImageProducerOptions } from './producers/image-producer.js';
 export type { ByteReader } from './src/bytes/byte-reader.js';

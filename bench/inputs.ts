@@ -15,13 +15,14 @@ async function still(width: number, height: number): Promise<Sharp> {
 async function animation(count: number): Promise<Sharp> {
   const scene = await still(FRAME.width + count, FRAME.height);
   const frames: Buffer[] = [];
-  for (let left = 0; left < count; left++)
+  for (let left = 0; left < count; left++) {
     frames.push(
       await scene
         .clone()
         .extract({ ...FRAME, left, top: 0 })
         .toBuffer(),
     );
+  }
   return sharp(Buffer.concat(frames), {
     raw: { ...FRAME, height: FRAME.height * count, pageHeight: FRAME.height, channels: 3 },
   });

@@ -89,11 +89,12 @@ sharp.cache(false);
 const file = readFileSync(task.path);
 const runs = await repeat(task.runs, () => run(file));
 // Noise only adds time, so the lower quartile is the steadiest figure.
-for (const name of ['first', 'whole', 'cpu'] as const)
+for (const name of ['first', 'whole', 'cpu'] as const) {
   figures[name] = quantile(
     runs.map((each) => each[name]),
     0.25,
   );
+}
 const few = Math.min(task.runs, 3);
 figures.stall = quantile(await repeat(few, () => longestStall(file)), 0.5);
 if (task.atOnce === 1 && task.job === 'pixels') figures.tail = quantile(await repeat(few, () => tail(file)), 0.5);

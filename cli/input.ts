@@ -69,8 +69,9 @@ async function download(url: string, signal: AbortSignal, timeoutMs: number): Pr
     return await fetch(url, { signal: AbortSignal.any([signal, silence.signal]) });
   } catch (error) {
     if (signal.aborted) throw abortedBy(signal);
-    if (silence.signal.aborted)
+    if (silence.signal.aborted) {
       throw new ImageError('TIMEOUT', `The server sent nothing for ${timeoutMs} ms (limits.idleTimeoutMs)`);
+    }
     throw new ImageError('SOURCE_FAILED', `The download failed: ${messageOf((error as Error).cause ?? error)}`, {
       cause: error,
     });

@@ -77,8 +77,9 @@ class Screen {
   draw(line: number): string {
     const width = this.#width;
     let text = '';
-    for (let at = 2 * line * width, end = at + width; at < end; at++)
+    for (let at = 2 * line * width, end = at + width; at < end; at++) {
       text += cell(this.#words[at], this.#words[at + width]);
+    }
     return `${text}${ESC}0m`;
   }
 }

@@ -36,8 +36,9 @@ function rawSink({ path }: Record<string, string>): Sink<string> {
 function taking(names: string[], factory: SinkFactory): SinkFactory {
   return (options) => {
     const unknown = Object.keys(options).find((name) => !names.includes(name));
-    if (unknown)
+    if (unknown) {
       throw new IllegalArgumentException(`The sink has no option ${unknown}; it takes ${names.join(', ') || 'none'}`);
+    }
     const missing = names.find((name) => !options[name]);
     if (missing) throw new IllegalArgumentException(`The sink needs the option ${missing}`);
     return factory(options);

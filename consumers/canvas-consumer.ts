@@ -26,6 +26,7 @@ export class CanvasConsumer extends EventConsumer {
     this.#canvas = canvas;
   }
 
+  /** @internal */
   protected onEvent(event: ImageEvent): void {
     if (event.type === 'init') Object.assign(this.#canvas, { width: event.width, height: event.height });
     if (event.type !== 'pixels') return;
@@ -36,5 +37,6 @@ export class CanvasConsumer extends EventConsumer {
     context.putImageData(image, event.x, event.y);
   }
 
+  /** @internal */
   protected onEnd(): void {}
 }

@@ -11,8 +11,9 @@ export class SinkRegistry {
   /** Throws `IllegalArgumentException` if the name is taken. */
   register(name: string, factory: SinkFactory, description = ''): this {
     if (this.#entries.has(name)) throw new IllegalArgumentException(`There is a sink named ${name} already`, null, 0);
-    if (typeof factory !== 'function')
+    if (typeof factory !== 'function') {
       throw new IllegalArgumentException(`The factory of ${name} must be a function`, null, 1);
+    }
     this.#entries.set(name, { factory, description });
     return this;
   }

@@ -14,9 +14,10 @@ export interface Statistics {
   height: number;
   /** For each channel, the number of pixels at each level. */
   histogram: Record<'red' | 'green' | 'blue' | 'alpha', number[]>;
-  mean: Record<'red' | 'green' | 'blue', number>;
+  /** In the form that `flatten` and sharp take. */
+  mean: Record<'r' | 'g' | 'b', number>;
   /** The mean of the heaviest of 4,096 cells of colour, rounded. */
-  dominant: Record<'red' | 'green' | 'blue', number>;
+  dominant: Record<'r' | 'g' | 'b', number>;
   /** Whether any pixel is less than opaque. */
   hasTransparency: boolean;
 }
@@ -70,5 +71,5 @@ function count(words: Uint32Array, levels: Float64Array, cells: Float64Array): v
 
 function meanOf([red, green, blue, weight]: Iterable<number>, round: (level: number) => number): Statistics['mean'] {
   const level = (sum: number): number => round(weight && sum / weight);
-  return { red: level(red), green: level(green), blue: level(blue) };
+  return { r: level(red), g: level(green), b: level(blue) };
 }

@@ -1,5 +1,6 @@
 import { finished, type Writable } from 'node:stream';
 import { abortable } from '../src/async/promises.js';
+import { IllegalArgumentException } from '../src/connection/exceptions.js';
 
 /** Writes to a Node stream by promises, one write at a time, which is its backpressure. */
 export class StreamWriter {
@@ -7,6 +8,9 @@ export class StreamWriter {
   readonly #closed = new AbortController();
 
   constructor(stream: Writable) {
+    if (typeof stream?.write !== 'function') {
+      throw new IllegalArgumentException('The output must be a Node Writable; writeImage takes a path', null, 1);
+    }
     this.#stream = stream;
     finished(stream, { readable: false }, (error) => error && this.#closed.abort(error));
   }
@@ -23,8 +27,9 @@ export class StreamWriter {
   /** The process's own output stays open, as with `pipe`. */
   async end(last?: Uint8Array): Promise<void> {
     if (last) await this.write(last);
-    if (this.#stream !== process.stdout && this.#stream !== process.stderr)
+    if (this.#stream !== process.stdout && this.#stream !== process.stderr) {
       await this.#call((done) => this.#stream.end(done));
+    }
   }
 
   #call(start: (done: (error?: Error | null) => void) => void): Promise<void> {

@@ -1,5 +1,6 @@
 import { extname } from 'node:path';
 import type { Writable } from 'node:stream';
+import { fileURLToPath } from 'node:url';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { replaceFile } from './atomic-file.js';
@@ -29,8 +30,9 @@ export function outputFormatOf(path: string): FileFormat {
  * GIF and WebP keep an animation; the others take its first frame. The file appears whole or not at all, so `path`
  * may be the source's own.
  */
-export function writeImage(producer: XImageProducer, path: string): Promise<void> {
-  return replaceFile(path, (output) => writeAs(outputFormatOf(path), producer, output));
+export function writeImage(producer: XImageProducer, path: string | URL): Promise<void> {
+  const name = path instanceof URL ? fileURLToPath(path) : path;
+  return replaceFile(name, (output) => writeAs(outputFormatOf(name), producer, output));
 }
 
 export async function writeAs(format: FileFormat, producer: XImageProducer, output: Writable): Promise<void> {

@@ -7,8 +7,9 @@ const EMPTY: RawImage = { width: 0, height: 0, data: new Uint8Array(0) };
 export function previews(source: ImageSource, intervalMs: number): Observable<RawImage> {
   return observe(new ImageProducer(source, { fit: { width: 320, height: 320 } })).pipe(
     scan((canvas, event) => {
-      if (event.type === 'init')
+      if (event.type === 'init') {
         return { width: event.width, height: event.height, data: new Uint8Array(event.width * event.height * 4) };
+      }
       if (event.type !== 'pixels') return canvas;
       const [rgba, length] = [toRgba(event), event.width * 4];
       for (let row = 0; row < event.height; row++) {

@@ -19,8 +19,9 @@ const formats = defaultFormats.filter(({ name }) => ['jpeg', 'png', 'gif', 'webp
 /** Stores an upload in a new folder under `root`, with two thumbnails and a placeholder made while it arrives. */
 export async function handleUpload(request: Request, root: string): Promise<Response> {
   const length = Number(request.headers.get('content-length') ?? Number.NaN);
-  if (!request.body || !(length <= MAX_BYTES))
+  if (!request.body || !(length <= MAX_BYTES)) {
     return Response.json({ error: `Send at most ${MAX_BYTES} bytes, and their length` }, { status: 413 });
+  }
 
   const folder = await mkdtemp(join(root, 'image-'));
   const thumbnail =
@@ -42,8 +43,9 @@ export async function handleUpload(request: Request, root: string): Promise<Resp
   if (Object.values(made).some(({ status }) => status === 'rejected')) refused.abort();
 
   const failure = [...Object.values(made), ...(await stored)].find((result) => result.status === 'rejected');
-  if (!failure && made.placeholder.status === 'fulfilled')
+  if (!failure && made.placeholder.status === 'fulfilled') {
     return Response.json({ id: basename(folder), placeholder: made.placeholder.value }, { status: 201 });
+  }
   await rm(folder, { recursive: true });
   if (failure?.reason instanceof ImageError) return Response.json({ error: failure.reason.message }, { status: 422 });
   throw failure?.reason;

@@ -14,6 +14,9 @@ export function prepareImageSource(source: ImageSource): () => OpenSource {
   if (typeof source !== 'string' && !(source instanceof URL)) return prepareSource(source);
   return () => {
     const name = String(source);
+    if (/^data:[^,]*,/i.test(name)) {
+      throw new ImageError('SOURCE_FAILED', 'A data: URL is no path: pass `await fetch(url)` as the source');
+    }
     if (/^https?:\/\//i.test(name)) {
       throw new ImageError(
         'SOURCE_FAILED',

@@ -3,20 +3,26 @@ import { blendedInfo } from '../src/operators/scaled.js';
 import { turnHeader } from '../src/operators/turned.js';
 import { type Size, sameSize } from '../src/pixels/geometry.js';
 import { type Turn, turnSize } from '../src/pixels/orientation.js';
-import { fitInside, type Scaling } from '../src/pixels/scaling.js';
+import { fitInside, type Scaling, stretchTo } from '../src/pixels/scaling.js';
 import type { XSizeChooser } from '../src/protocol/contracts.js';
 import { toImageError } from '../src/protocol/errors.js';
 import type { InitEvent } from '../src/protocol/events.js';
-import type { Fit } from './format.js';
+import type { FitTarget } from './format.js';
 
 export interface FitSettings {
   fit?: Size;
   chooser?: XSizeChooser;
 }
 
-export interface FitPlan extends Fit {
+export interface FitPlan extends FitTarget {
   scaling: Scaling;
 }
+
+/** The formats whose loaders shrink, and round, in a way of their own. */
+const LOADERS = new Map([
+  ['jpeg', fitJpeg],
+  ['webp', fitWebp],
+]);
 
 /** How the stored image is reduced, if at all. The box is for the upright image, and the chooser's comes first. */
 export async function planFit(
@@ -28,7 +34,7 @@ export async function planFit(
   if (!upright) return undefined;
   const { width, height } = turnSize(upright, turn);
   const box = { width: Math.min(width, stored.width), height: Math.min(height, stored.height) };
-  const scaling = stored.info.format === 'jpeg' ? fitJpeg(stored, box) : fitInside(stored, box);
+  const scaling = (LOADERS.get(stored.info.format) ?? fitInside)(stored, box);
   if (sameSize(scaling, stored)) return undefined;
   return {
     scaling,
@@ -56,6 +62,14 @@ function fitJpeg(source: Size, box: Size): Scaling {
   return {
     width,
     height,
+    step,
     window: { x: window.x * step, y: window.y * step, width: window.width * step, height: window.height * step },
   };
+}
+
+/** libvips rounds a WebP's halves to even. */
+function fitWebp(source: Size, box: Size): Scaling {
+  const scale = 1 / Math.max(source.width / box.width, source.height / box.height);
+  const round = (side: number): number => Math.max(1, side % 1 === 0.5 ? 2 * Math.round(side / 2) : Math.round(side));
+  return stretchTo(source, { width: round(source.width * scale), height: round(source.height * scale) });
 }

@@ -4,7 +4,7 @@ import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import type { Limits } from '../src/protocol/limits.js';
 
 /** How `fit` reduces an image, before its orientation is applied. */
-export interface Fit {
+export interface FitTarget {
   /** The header of the reduced image. */
   init: InitEvent;
   /** What it fits inside. */
@@ -27,7 +27,7 @@ export interface DecodeContext {
    * Tells whether the image with this header will be reduced. A format that can decode to a smaller size cheaply
    * may then yield `fit.init` and pixels of that size. For any other, the producer does the scaling.
    */
-  fitOf(init: InitEvent): Promise<Fit | undefined>;
+  fitOf(init: InitEvent): Promise<FitTarget | undefined>;
 }
 
 /** A file format. The built-in ones and plug-ins have this same shape. */

@@ -1,12 +1,13 @@
 import type { OpenSource } from '../src/bytes/byte-source.js';
 import { SourceReader } from '../src/bytes/source-reader.js';
 import { checkInteger } from '../src/connection/arguments.js';
+import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import { boxOf } from '../src/operators/resize.js';
 import type { Size } from '../src/pixels/geometry.js';
 import { XSizeChooser } from '../src/protocol/contracts.js';
 import { EventProducer, type ProducerOptions } from '../src/protocol/event-producer.js';
 import type { ImageEvent } from '../src/protocol/events.js';
-import { resolveLimits } from '../src/protocol/limits.js';
+import { defaultLimits, resolveLimits } from '../src/protocol/limits.js';
 import type { ProductionControl } from '../src/protocol/production.js';
 import { type DecodeSettings, decode } from './decode.js';
 import { type ImageSource, prepareImageSource } from './file-source.js';
@@ -46,16 +47,33 @@ export class ImageProducer extends EventProducer {
     super(options.signal);
     const { autoOrient = true, previews = true, page = 0, formats = defaultFormats } = options;
     checkInteger('page', page, 0);
+    checkPlacement(options);
+    if (!Array.isArray(formats) || !formats.every((format) => typeof format?.decode === 'function')) {
+      throw new IllegalArgumentException(
+        'formats must be a list of ImageFormat objects: filter defaultFormats by name',
+        null,
+        1,
+      );
+    }
     const fit = options.fit && boxOf(options.fit);
     this.#settings = { autoOrient, previews, page, formats, fit, limits: resolveLimits(options.limits) };
     this.#open = prepareImageSource(source);
   }
 
+  /** @internal */
   protected produce({ signal }: ProductionControl): AsyncIterable<ImageEvent> {
     const reader = new SourceReader(this.#open(), this.#settings.limits, signal, (progress) =>
       this.reportProgress(progress),
     );
     const [chooser] = this.#choosers.getConnections();
     return decode(reader, { ...this.#settings, chooser }, signal);
+  }
+}
+
+/** A limit in the wrong place would guard nothing, in silence. */
+function checkPlacement(options: object): void {
+  for (const [home, names] of Object.entries({ limits: Object.keys(defaultLimits), fit: ['width', 'height'] })) {
+    const stray = names.find((name) => name in options);
+    if (stray) throw new IllegalArgumentException(`The option ${stray} belongs in ${home}: { ${stray} }`, null, 1);
   }
 }

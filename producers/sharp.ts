@@ -6,7 +6,7 @@ import { GRAY_8, indexGrays } from '../src/pixels/gray.js';
 import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
 import { bytesOf, directPixels, type Pixels } from '../src/pixels/pixels.js';
 import { corrupt, ImageError } from '../src/protocol/errors.js';
-import type { Fit } from './format.js';
+import type { FitTarget } from './format.js';
 
 /** Calls that one image keeps in flight. */
 export const CALLS_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
@@ -17,7 +17,7 @@ export interface SharpRequest {
   /** The size that the header gives. */
   size: Size;
   /** Reduce on loading. */
-  fit?: Fit;
+  fit?: FitTarget;
   signal: AbortSignal;
   /** Grey of up to 8 bits without alpha, which is delivered as indices. */
   gray?: boolean;
@@ -40,10 +40,12 @@ export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): 
     });
   let { data, info } = await run(fit && { ...fit.box, fit: 'inside' });
   // The size has been announced, so it holds even where a loader rounds in its own way.
-  if (fit && !sameSize(info, size))
+  if (fit && !sameSize(info, size)) {
     ({ data, info } = await run({ width: size.width, height: size.height, fit: 'fill' }));
-  if (!sameSize(info, size))
+  }
+  if (!sameSize(info, size)) {
     throw corrupt(`The ${kind} header says ${describeSize(size)}, but the pixels are ${describeSize(info)}`);
+  }
   const rect = wholeOf(size);
   if (info.channels === 1) return { ...rect, encoding: 'indexed', data: bytesOf(data), palette: GRAY_8 };
   const pixels = directPixels(

@@ -19,5 +19,6 @@ buildSync({
   format: 'esm',
   minify: true,
 });
-for (const file of ['cli/viewer/index.html', 'cli/viewer/viewer.css', 'producers/java/Bridge.java'])
+for (const file of ['cli/viewer/index.html', 'cli/viewer/viewer.css', 'producers/java/Bridge.java']) {
   cpSync(file, `dist/${file}`);
+}

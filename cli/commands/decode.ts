@@ -42,7 +42,10 @@ export function addDecodeCommand(program: Command, signal: AbortSignal): void {
   });
 }
 
-function parseOutput(path: string): string {
+function parseOutput(path: string, earlier: string | undefined): string {
+  if (earlier !== undefined) {
+    throw new InvalidArgumentError('There is one -o; write more files with --sink file:path=<file>.');
+  }
   try {
     outputFormatOf(path);
     return path;

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Command } from 'commander';
@@ -5,7 +6,7 @@ import { replaceFileWith } from '../../consumers/atomic-file.js';
 import { frames } from '../../consumers/frames.js';
 import { encodeFrames } from '../../consumers/sharp-encoder.js';
 import type { XImageProducer } from '../../src/protocol/contracts.js';
-import { errorJson, printable, reportFailure } from '../exit.js';
+import { errorJson, note, printable, reportFailure } from '../exit.js';
 import { INPUT_HELP, type InputOptions, openInput, withInputOptions } from '../input.js';
 import { showProgress } from '../progress-bar.js';
 
@@ -31,6 +32,9 @@ export function addFramesCommand(program: Command, signal: AbortSignal): void {
       const opened = await openInput(input, options, signal);
       showProgress(opened);
       const count = await writeFrames(opened.producer, options.output);
+      if (existsSync(join(options.output, fileOf(count)))) {
+        note(options.output, `warning: ${fileOf(count)} and any after it are from an earlier run`);
+      }
       console.log(printable(`${input}: ${count} ${count === 1 ? 'frame' : 'frames'} in ${options.output}`));
     } catch (error) {
       reportFailure(input, error);
@@ -38,11 +42,15 @@ export function addFramesCommand(program: Command, signal: AbortSignal): void {
   });
 }
 
+function fileOf(index: number): string {
+  return `frame-${String(index).padStart(5, '0')}.png`;
+}
+
 async function writeFrames(producer: XImageProducer, folder: string): Promise<number> {
   const index: FrameIndex = { frames: [] };
   try {
     for await (const frame of frames(producer)) {
-      const file = `frame-${String(frame.index).padStart(5, '0')}.png`;
+      const file = fileOf(frame.index);
       await mkdir(folder, { recursive: true });
       await replaceFileWith(join(folder, file), await encodeFrames([frame], 'png'));
       Object.assign(index, { width: frame.width, height: frame.height, loop: frame.info.loop ?? 1 });
@@ -53,7 +61,8 @@ async function writeFrames(producer: XImageProducer, folder: string): Promise<nu
     index.error = errorJson(error);
     throw error;
   } finally {
-    if (index.frames.length > 0)
+    if (index.frames.length > 0) {
       await replaceFileWith(join(folder, INDEX_FILE), Buffer.from(`${JSON.stringify(index, undefined, 2)}\n`));
+    }
   }
 }

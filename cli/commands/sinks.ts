@@ -10,7 +10,8 @@ export function addSinksCommand(program: Command): void {
         name: './file.mjs',
         description: 'your own: the default export is (options) => async (producer) => result',
       };
-      for (const { name, description } of [...defaultSinks().list(), modules])
+      for (const { name, description } of [...defaultSinks().list(), modules]) {
         console.log(`${name.padEnd(12)}${description}`);
+      }
     });
 }

@@ -5,8 +5,7 @@ import { constants, deflate } from 'node:zlib';
 import type { ImageSource } from '../../producers/file-source.js';
 import { ImageProducer } from '../../producers/image-producer.js';
 import { Semaphore } from '../../src/async/semaphore.js';
-import { prepareSource } from '../../src/bytes/byte-source.js';
-import { SourceReader } from '../../src/bytes/source-reader.js';
+
 import type { Size } from '../../src/pixels/geometry.js';
 import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
 import { events, takeHeader } from '../../src/protocol/iterate.js';
@@ -29,6 +28,8 @@ export interface Query {
   fit?: Partial<Size>;
   rate?: number;
 }
+
+type Answer = (exchange: Exchange, init: InitEvent, rest: AsyncIterable<ImageEvent>) => Promise<void>;
 
 /** On differences of pixels, run lengths alone compress about as well as a search for matches, and much faster. */
 const deflateQuickly = (bytes: Uint8Array): Promise<Uint8Array> =>
@@ -53,42 +54,37 @@ export class Decoding {
     return this.#decode(exchange, fit, () => (rate ? slowStream(asStream(), rate) : file), sendWire);
   }
 
-  sendUpload(exchange: Exchange, { fit, rate }: Query): Promise<void> {
-    const { request } = exchange;
-    enforce(this.#limits, 'maxBytes', Number(request.headers['content-length'] ?? 0));
-    const open = (signal: AbortSignal): ImageSource => {
-      const spool = new Spool(new SourceReader(prepareSource(request)(), this.#limits, signal), signal);
-      return rate ? slowStream(Readable.from(spool, { objectMode: false }), rate) : spool;
-    };
-    return this.#decode(exchange, fit, open, sendWire);
+  sendUpload(exchange: Exchange, query: Query): Promise<void> {
+    enforce(this.#limits, 'maxBytes', Number(exchange.request.headers['content-length'] ?? 0));
+    return this.#decodeBody(exchange, query, sendWire);
   }
 
   sendHeader(exchange: Exchange): Promise<void> {
-    return this.#decode(
-      exchange,
-      undefined,
-      () => exchange.request,
-      async (_, { width, height, info }) => exchange.sendJson({ width, height, ...info }),
+    return this.#decodeBody(exchange, {}, async (_, { width, height, info }) =>
+      exchange.sendJson({ width, height, ...info }),
     );
   }
 
+  /** The body is read even while it waits for its turn, or a client that has left would keep its place. */
+  async #decodeBody(exchange: Exchange, { fit, rate }: Query, answer: Answer): Promise<void> {
+    const done = new AbortController();
+    const spool = new Spool(exchange.request, this.#limits, done.signal);
+    const open = (): ImageSource => (rate ? slowStream(Readable.from(spool, { objectMode: false }), rate) : spool);
+    await this.#decode(exchange, fit, open, answer).finally(() => done.abort());
+  }
+
   /** Holds a slot while `answer` runs. A failure before the header is thrown. */
-  async #decode(
-    exchange: Exchange,
-    fit: Query['fit'],
-    open: (signal: AbortSignal) => ImageSource,
-    answer: (exchange: Exchange, init: InitEvent, rest: AsyncIterable<ImageEvent>) => Promise<void>,
-  ): Promise<void> {
-    if (this.#slots.free === 0 && this.#slots.waiting >= this.#queue)
+  async #decode(exchange: Exchange, fit: Query['fit'], open: () => ImageSource, answer: Answer): Promise<void> {
+    if (this.#slots.free === 0 && this.#slots.waiting >= this.#queue) {
       throw busy('The server is busy: try again shortly');
+    }
     await this.#slots.run(async () => {
-      const done = new AbortController();
+      const producer = new ImageProducer(open(), { ...this.#decoder, fit });
       try {
-        const producer = new ImageProducer(open(done.signal), { ...this.#decoder, fit, signal: done.signal });
         const sequence = withReason(events(producer, { signal: exchange.signal }), exchange.signal);
         await answer(exchange, await takeHeader(sequence), sequence);
       } finally {
-        done.abort();
+        producer.dispose();
       }
     }, exchange.signal);
   }

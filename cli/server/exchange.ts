@@ -7,6 +7,9 @@ import { toHttpError } from './http-error.js';
 /** Past the deadline, what leaves within this time still goes out: the error that says so. */
 const LAST_WORDS_MS = 50;
 
+/** A slow reader shows that it is alive with each piece of this size. */
+const PIECE_BYTES = 64 * 1024;
+
 export interface Timeouts {
   /** For the whole request, from its headers to the last byte of the answer. */
   deadline: number;
@@ -71,38 +74,48 @@ export class Exchange {
   /** Sends the chunks at the client's pace. */
   async stream(headers: OutgoingHttpHeaders, chunks: AsyncIterable<Uint8Array>): Promise<void> {
     this.#response.writeHead(200, headers);
+    if (this.request.method === 'HEAD') return;
     for await (const chunk of chunks) {
-      if (!this.#response.write(chunk)) await this.#until(() => !this.#response.writableNeedDrain);
-      if (this.#response.destroyed) return;
+      for (let at = 0; at < chunk.length; at += PIECE_BYTES) {
+        if (!this.#response.write(chunk.subarray(at, at + PIECE_BYTES))) {
+          await this.#until(() => !this.#response.writableNeedDrain);
+        }
+        if (this.#response.destroyed) return;
+      }
     }
   }
 
-  /** Resolves when the answer has left, or the client has been cut off. */
-  async end(): Promise<void> {
+  /** Resolves to whether the whole answer has left. */
+  async end(): Promise<boolean> {
+    if (this.#response.destroyed) return false;
     const { socket, complete } = this.request;
     // Node closes both directions after the last answer. With the upload still coming that is a reset, which can
     // overtake the answer, so only our direction closes.
-    if (!complete && !this.signal.aborted)
+    if (!complete && !this.signal.aborted) {
       socket.destroySoon = () => void socket.end().setTimeout(this.#timeouts.sendTimeout);
+    }
     if (!complete && this.signal.aborted) this.#response.once('finish', () => socket.destroySoon());
     this.#response.end();
     this.request.resume();
-    await this.#until(() => this.#response.writableFinished);
+    return this.#until(() => this.#response.writableFinished);
   }
 
   /** A client that is still sending may not have begun to read, so its bytes count as a sign of life. */
-  async #until(sent: () => boolean): Promise<void> {
+  async #until(sent: () => boolean): Promise<boolean> {
     const { socket } = this.request;
     let { bytesRead } = socket;
     let stalled = false;
     const watch = setInterval(() => {
-      stalled = socket.bytesRead === bytesRead;
+      // An answer has no socket while it waits behind another on the same connection.
+      stalled = socket.bytesRead === bytesRead && this.#response.socket !== null;
       bytesRead = socket.bytesRead;
       this.#changed.notify();
     }, this.#timeouts.sendTimeout);
     while (!sent() && !stalled && !this.signal.aborted) await this.#changed.wait();
     if (!sent() && !stalled && !socket.destroyed) await sleep(LAST_WORDS_MS);
     clearInterval(watch);
-    if (!sent()) this.#response.destroy();
+    if (sent()) return true;
+    this.#response.destroy();
+    return false;
   }
 }

@@ -44,8 +44,7 @@ export async function startServer(library: Library, decoder: Decoder, options: S
     } catch (error) {
       exchange.sendError(error);
     }
-    await exchange.end();
-    const status = response.writableFinished ? response.statusCode : 'cut off';
+    const status = (await exchange.end()) ? response.statusCode : 'cut off';
     console.log(printable(`${request.method} ${request.url} ${status} ${Math.round(performance.now() - start)} ms`));
   }
 

@@ -5,6 +5,9 @@ import { join } from 'node:path';
 import { Notifier, onAbort, quietly } from '../../src/async/promises.js';
 import { ByteQueue } from '../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../src/bytes/byte-reader.js';
+import { type ByteSource, prepareSource } from '../../src/bytes/byte-source.js';
+import { SourceReader } from '../../src/bytes/source-reader.js';
+import type { Limits } from '../../src/protocol/limits.js';
 
 const MEMORY_BYTES = 1 << 20;
 const READ_BYTES = 256 * 1024;
@@ -22,9 +25,13 @@ export class Spool implements AsyncIterable<Uint8Array> {
   #read = 0;
   #end: { error?: unknown } | undefined;
 
-  /** `body` must end when the signal aborts. */
-  constructor(body: ByteReader, signal: AbortSignal) {
-    const filled = this.#fill(body);
+  /** When the signal aborts, or the body passes a limit, the rest of it is let go. */
+  constructor(body: ByteSource, limits: Limits, signal: AbortSignal) {
+    const reading = new AbortController();
+    const filled = this.#fill(new SourceReader(prepareSource(body)(), limits, reading.signal)).then(() =>
+      reading.abort(),
+    );
+    onAbort(signal, () => reading.abort());
     onAbort(signal, () => quietly(() => filled.then(async () => (await this.#file)?.close())));
   }
 

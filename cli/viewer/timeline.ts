@@ -37,8 +37,9 @@ export class Timeline {
     this.#track.append(tick);
     this.#calls.append(create('li', kind, ...[time, method, detail].map((text) => create('span', '', text))));
     // The first row, which is init, stays.
-    if (this.#calls.children.length > MAX_ROWS)
+    if (this.#calls.children.length > MAX_ROWS) {
       for (const list of [this.#calls, this.#track]) list.children[1].remove();
+    }
     requestAnimationFrame(() => this.#calls.scrollTo(0, this.#calls.scrollHeight));
     return time;
   }

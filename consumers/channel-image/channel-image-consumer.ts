@@ -35,6 +35,7 @@ export class ChannelImageConsumer extends EventConsumer {
     return this.#error;
   }
 
+  /** @internal */
   protected onEvent(event: ImageEvent, producer?: XImageProducer): void {
     if (event.type === 'init') {
       this.#init = event;
@@ -49,6 +50,7 @@ export class ChannelImageConsumer extends EventConsumer {
     }
   }
 
+  /** @internal */
   protected onEnd(error: ImageError | undefined): void {
     this.#error = error;
     this.#finished = true;

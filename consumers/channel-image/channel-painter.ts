@@ -68,12 +68,14 @@ export class ChannelPainter {
         ? new MemoryBilevelImage(width, height)
         : new MemoryGray8Image(width, height);
     }
-    if (first?.encoding !== 'indexed')
+    if (first?.encoding !== 'indexed') {
       return deep ? new MemoryRGB48Image(width, height) : new MemoryRGB24Image(width, height);
+    }
     this.#entries = first.palette;
     const palette = new Palette(first.palette.length);
-    for (const [i, entry] of first.palette.entries())
+    for (const [i, entry] of first.palette.entries()) {
       palette.put(i, entry >>> 24, (entry >>> 16) & 0xff, (entry >>> 8) & 0xff);
+    }
     return new MemoryPaletted8Image(width, height, palette);
   }
 

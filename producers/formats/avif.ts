@@ -21,8 +21,9 @@ function matches(head: Uint8Array): boolean | 'maybe' {
 }
 
 async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
-  if (spells(reader.peek(), 'avis', BOX_HEADER_BYTES))
+  if (spells(reader.peek(), 'avis', BOX_HEADER_BYTES)) {
     throw unsupported('The file is an animated AVIF, which cannot be decoded');
+  }
   const afterHeader = await awaitBox(reader, 0, 'meta');
   if (afterHeader === undefined) throw truncated(reader.buffered);
 

@@ -1,4 +1,5 @@
 import { spells, viewOf } from '../../src/bytes/bytes.js';
+import { corrupt } from '../../src/protocol/errors.js';
 
 /** Bytes in a value of each field type (TIFF 6.0 §2; 16 to 18 are BigTIFF's). */
 const TYPE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
@@ -16,7 +17,7 @@ export function isTiff(bytes: Uint8Array): boolean {
   return ['II*\0', 'MM\0*', 'II+\0', 'MM\0+'].some((signature) => spells(bytes, signature));
 }
 
-/** The image file directories of a TIFF or an EXIF block. Reading past the bytes throws `RangeError`. */
+/** The image file directories of a TIFF or an EXIF block. Reading past the bytes is `CORRUPT`. */
 export class Directories {
   readonly #view: DataView;
   readonly #littleEndian: boolean;
@@ -69,6 +70,7 @@ export class Directories {
   }
 
   #unsigned(offset: number, bytes: number): number {
+    if (offset + bytes > this.#view.byteLength) throw corrupt('A field of the TIFF points outside the file');
     if (bytes === 1) return this.#view.getUint8(offset);
     if (bytes === 2) return this.#view.getUint16(offset, this.#littleEndian);
     if (bytes === 4) return this.#view.getUint32(offset, this.#littleEndian);

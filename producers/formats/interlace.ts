@@ -115,8 +115,9 @@ function scatter(rows: Pixels, firstRow: number, pass: Pass, image: Pixels): voi
     const end = (row + 1) * length;
     if (pass.dx === 1) target.set(source.subarray(row * length, end), start);
     for (let part = 0; part < size && pass.dx > 1; part++) {
-      for (let from = row * length + part, to = start + part; from < end; from += size, to += step)
+      for (let from = row * length + part, to = start + part; from < end; from += size, to += step) {
         target[to] = source[from];
+      }
     }
   }
 }

@@ -30,8 +30,9 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   async function awaitRest(): Promise<void> {
     const text = Buffer.from(reader.peek());
     const isEmptyRoot = /<(\w+:)?svg[^<>]*\/>\s*$/.test(text.toString('utf8', text.length - 4096));
-    if (!isEmptyRoot && !/<\/(\w+:)?svg\s*>/.test(text.toString('utf8', text.lastIndexOf('</'))))
+    if (!isEmptyRoot && !/<\/(\w+:)?svg\s*>/.test(text.toString('utf8', text.lastIndexOf('</')))) {
       throw truncated(text.length);
+    }
   }
   yield* decodeWholeFile(reader, context, { format: 'svg', kind: 'SVG', awaitRest });
 }

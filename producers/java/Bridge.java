@@ -180,6 +180,11 @@ final class Decoder {
       boolean refused = page != wanted || (double) width * height > maxPixels;
       // Some plug-ins allocate the image to tell its type. Node refuses by the size or the page, and says why.
       ColorModel model = refused ? ColorModel.getRGBdefault() : reader.getImageTypes(page).next().getColorModel();
+      if (model instanceof ComponentColorModel && model.getTransferType() == DataBuffer.TYPE_INT) {
+        // The PSD plug-in keeps the bits of floats in these, which nothing in the type tells.
+        fail("UNSUPPORTED_FORMAT It has 32 bits a channel, which ImageIO converts wrongly");
+        return;
+      }
       sendInit(reader.getFormatName().toLowerCase(Locale.ROOT), width, height, pages, model);
       if (refused) return;
       sendPixels(reader.read(page));

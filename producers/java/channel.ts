@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Readable, Writable } from 'node:stream';
 
 import { ByteQueue } from '../../src/bytes/byte-queue.js';
@@ -15,21 +16,27 @@ export class Channel {
   readonly #received = new ByteQueue();
   readonly #waiting = new Map<number, (message: Uint8Array | undefined) => void>();
 
-  #failure: Error | undefined;
+  readonly #failed = new AbortController();
 
   constructor(input: Readable, output: Writable) {
     this.#output = output;
+    setMaxListeners(0, this.signal);
     input.on('data', (bytes: Uint8Array) => this.#receive(bytes));
+  }
+
+  /** Aborts, with the error, when the channel fails. */
+  get signal(): AbortSignal {
+    return this.#failed.signal;
   }
 
   /** The answer to `message`, or `undefined` when either side has hung up. */
   async ask(conversation: number, message: Uint8Array): Promise<Uint8Array | undefined> {
     const answer = await new Promise<Uint8Array | undefined>((resolve) => {
-      if (this.#failure) return resolve(undefined);
+      if (this.signal.aborted) return resolve(undefined);
       this.#waiting.set(conversation, resolve);
       this.#send(conversation, message.length, message);
     });
-    if (!answer && this.#failure) throw this.#failure;
+    if (!answer) this.signal.throwIfAborted();
     return answer;
   }
 
@@ -40,7 +47,7 @@ export class Channel {
 
   /** Ends every conversation, now and later. */
   fail(error: Error): void {
-    this.#failure ??= error;
+    this.#failed.abort(error);
     for (const conversation of this.#waiting.keys()) this.#answer(conversation, undefined);
   }
 
@@ -48,7 +55,7 @@ export class Channel {
     const bytes = concat([new Uint8Array(HEAD_BYTES), message]);
     viewOf(bytes).setInt32(0, conversation);
     viewOf(bytes).setInt32(4, length);
-    if (!this.#failure) this.#output.write(bytes);
+    if (!this.signal.aborted) this.#output.write(bytes);
   }
 
   #receive(bytes: Uint8Array): void {

@@ -1,4 +1,4 @@
-import { onAbort } from '../../src/async/promises.js';
+import { abortable, onAbort } from '../../src/async/promises.js';
 import type { ByteReader } from '../../src/bytes/byte-reader.js';
 import { NO_BYTES } from '../../src/bytes/bytes.js';
 import type { ImageEvent } from '../../src/protocol/events.js';
@@ -42,7 +42,10 @@ export class ImageVirtualMachine {
       let message = await channel.ask(conversation, Buffer.from(`${limits.maxPixels} ${page}`));
       while (message) {
         if (message.length > 0) yield message;
-        const reply = message.length === 0 && (await reader.request(1)) ? reader.take(INPUT_BYTES) : NO_BYTES;
+        const reply =
+          message.length === 0 && (await abortable(reader.request(1), channel.signal))
+            ? reader.take(INPUT_BYTES)
+            : NO_BYTES;
         message = signal.aborted ? undefined : await channel.ask(conversation, reply);
       }
     } finally {

@@ -73,6 +73,8 @@ export class JavaProcess {
     const child = spawn(command, args, {
       stdio: windows ? 'pipe' : ['ignore', 'ignore', 'pipe', 'pipe'],
       windowsHide: true,
+      // Ctrl-C goes to the whole process group, and it is for Node to say whether the images in hand may finish.
+      detached: !windows,
     });
     const [input, output] = (windows ? [child.stdout, child.stdin] : [child.stdio[3], child.stdio[3]]) as Socket[];
     this.#child = child;

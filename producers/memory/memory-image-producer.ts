@@ -61,8 +61,9 @@ export class MemoryImageProducer extends EventProducer {
 
   /** Says that the updates so far make a frame of `duration` ms. The promise is that of `update`. */
   completeFrame(duration: number): Promise<boolean> {
-    if (!(duration >= 0))
+    if (!(duration >= 0)) {
       throw new IllegalArgumentException(`The duration must be at least 0, not ${duration}`, this, 0);
+    }
     return this.#push([{ type: 'frame', index: this.#frames++, duration }]);
   }
 
@@ -71,6 +72,7 @@ export class MemoryImageProducer extends EventProducer {
     this.#liveFeed.end();
   }
 
+  /** @internal */
   protected produce(production: ProductionControl): AsyncIterable<ImageEvent> {
     return timeSliced(this.#feed?.open(production) ?? this.#wholeImage());
   }

@@ -44,8 +44,9 @@ export function isResponse(source: unknown): source is Response {
 
 function once(source: object, open: () => OpenSource): () => OpenSource {
   return () => {
-    if (used.has(source))
+    if (used.has(source)) {
       throw new ImageError('SOURCE_FAILED', 'The stream has been read already, and cannot be read again');
+    }
     used.add(source);
     return open();
   };

@@ -19,3 +19,8 @@ export function checkSpan(array: ArrayLike<number>, offset: number, count: numbe
   if (offset + count <= array.length) return;
   throw new IllegalArgumentException(`An array of ${array.length} has no ${count} elements at offset ${offset}`);
 }
+
+/** Throws `IllegalArgumentException` unless `value` is a function. */
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== 'function') throw new IllegalArgumentException(`${name} must be a function, not ${value}`);
+}

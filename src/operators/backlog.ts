@@ -13,6 +13,11 @@ export class Backlog {
   #boundary: FrameEvent | PassEvent | undefined;
   #duration: number | undefined;
 
+  /** After a missed frame, the picture is worth sending only when it is a whole frame again. */
+  get awaitsFrame(): boolean {
+    return this.#duration !== undefined && !this.#boundary;
+  }
+
   missPixels(rect: Rect): void {
     this.#changed = union(this.#changed, rect);
     this.#boundary = undefined;

@@ -66,7 +66,9 @@ export class Broadcast {
 
   async *#eventsFor(backlog: Backlog): AsyncGenerator<ImageEvent> {
     while (this.#viewers.has(backlog)) {
-      if (backlog.ready.length === 0 && this.#image) backlog.catchUp(this.#image.picture);
+      if (backlog.ready.length === 0 && this.#image && (!backlog.awaitsFrame || this.#end)) {
+        backlog.catchUp(this.#image.picture);
+      }
       const event = backlog.ready.shift();
       if (event) {
         yield event;
@@ -115,7 +117,7 @@ export class Broadcast {
 
     for (const backlog of this.#viewers.keys()) {
       if (event.type === 'frame' || event.type === 'pass') backlog.missBoundary(event);
-      else if (event.type === 'init' || this.#waiting.has(backlog)) backlog.ready.push(event);
+      else if (event.type === 'init' || (this.#waiting.has(backlog) && !backlog.awaitsFrame)) backlog.ready.push(event);
       else backlog.missPixels(event);
       // However slow it is, a viewer that was promised the first frame gets that one.
       if (endsFirstFrame && this.#image) backlog.catchUp(this.#image.picture);

@@ -1,5 +1,6 @@
 import { onAbort } from '../async/promises.js';
 import { XConnectionPointContainer } from '../connection/contracts.js';
+import { checkProducer } from '../protocol/check-producer.js';
 import { type Progress, type XImageProducer, XProgressListener } from '../protocol/contracts.js';
 import { EventProducer } from '../protocol/event-producer.js';
 import type { ImageEvent } from '../protocol/events.js';
@@ -29,7 +30,7 @@ export abstract class DerivedProducer extends EventProducer {
 
   constructor(source: XImageProducer, signal?: AbortSignal) {
     super(signal);
-    this.#source = source;
+    this.#source = checkProducer(source);
   }
 
   /** Each call of `upstream` is one production of the source. */

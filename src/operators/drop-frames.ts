@@ -1,3 +1,4 @@
+import { checkFunction } from '../connection/arguments.js';
 import { Canvas } from '../pixels/canvas.js';
 import { type Rect, union } from '../pixels/geometry.js';
 import type { FrameInfo } from '../protocol/contracts.js';
@@ -15,9 +16,11 @@ import { mergedDuration } from './durations.js';
  * producer.pipe(dropFrames(({ index }) => index % 2 === 1));
  */
 export function dropFrames(drops: (frame: FrameInfo) => boolean): Operator {
+  checkFunction('The argument of dropFrames', drops);
   return defineOperator(async function* (events) {
     const init = await takeHeader(events);
     yield init;
+    if (init.info.topDown) return yield* events;
     const canvas = new Canvas(init);
     /** The last kept frame, whose duration is open until the next is kept. */
     let showing: FrameEvent | undefined;
@@ -41,6 +44,7 @@ export function dropFrames(drops: (frame: FrameInfo) => boolean): Operator {
       }
     } catch (error) {
       if (showing) yield showing;
+      if (changed) yield pixelsEvent(canvas.view(changed));
       throw error;
     }
     if (showing) yield showing;

@@ -1,4 +1,3 @@
-import { checkInteger } from '../connection/arguments.js';
 import { IllegalArgumentException } from '../connection/exceptions.js';
 import { isOpaque } from '../pixels/inspect.js';
 import { copyOf, type DirectPixels, directPixels } from '../pixels/pixels.js';
@@ -29,8 +28,11 @@ export function flatten(background: Background): Operator {
 
 function channelsOf(background: Background): number[] {
   if (typeof background === 'object' && background !== null) {
-    for (const name of ['r', 'g', 'b'] as const) checkInteger(`background.${name}`, background[name], 0, 255);
-    return [background.r, background.g, background.b];
+    const channels = [background.r, background.g, background.b];
+    if (channels.every((channel) => channel >= 0 && channel <= 255)) return channels;
+    throw new IllegalArgumentException(
+      `The background's r, g and b must be from 0 to 255, not ${JSON.stringify(background)}`,
+    );
   }
   const digits = /^#(\p{AHex}{3}|\p{AHex}{6})$/u.exec(background)?.[1].match(background.length > 4 ? /../g : /./g);
   if (digits) return digits.map((channel) => Number.parseInt(channel.padEnd(2, channel), 16));

@@ -1,5 +1,5 @@
 import type { Subscribable } from 'rxjs';
-import { onAbort } from '../async/promises.js';
+import { onAbort, quietly } from '../async/promises.js';
 import { timeSliced } from '../async/time-slice.js';
 import { checked } from '../protocol/checked.js';
 import { ImageError, toImageError } from '../protocol/errors.js';
@@ -36,11 +36,20 @@ class EventsProducer extends EventProducer {
 
   protected produce({ signal }: ProductionControl): AsyncIterable<ImageEvent> {
     const events = this.#events;
-    if (this.#spent)
+    if (this.#spent) {
       throw new ImageError('SOURCE_FAILED', 'The iterator has been read already, and cannot be read again');
+    }
     this.#spent = !('subscribe' in events) && 'next' in events;
-    return checked(timeSliced('subscribe' in events ? queued(events, signal) : events), this.#limits);
+    return checked(timeSliced('subscribe' in events ? queued(events, signal) : iterated(events, signal)), this.#limits);
   }
+}
+
+/** A loop ends its iterator only when the next value comes, which from a silent source is never. */
+function iterated(events: AsyncIterable<ImageEvent> | Iterable<ImageEvent>, signal: AbortSignal): typeof events {
+  if (!(Symbol.asyncIterator in events)) return events;
+  const iterator = events[Symbol.asyncIterator]();
+  onAbort(signal, () => quietly(() => iterator.return?.()));
+  return { [Symbol.asyncIterator]: () => ({ next: () => iterator.next() }) };
 }
 
 function queued(events: Subscribable<ImageEvent>, signal: AbortSignal): AsyncIterable<ImageEvent> {

@@ -28,8 +28,9 @@ export async function* looped(
     }
     yield event;
   }
-  for (let plays = 1; plays !== loop && replay.frames > 1; plays++)
+  for (let plays = 1; plays !== loop && replay.frames > 1; plays++) {
     yield* kept ?? produceAgain(upstream, init, maxKeptBytes);
+  }
 }
 
 async function* produceAgain(

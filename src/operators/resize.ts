@@ -1,15 +1,16 @@
 import { checkInteger, checkOneOf } from '../connection/arguments.js';
 import { IllegalArgumentException } from '../connection/exceptions.js';
-import { areaOf, type Size } from '../pixels/geometry.js';
+import { areaOf, describeSize, type Size } from '../pixels/geometry.js';
 import { fitInside, type Scaling, shrinkBy, stretchTo } from '../pixels/scaling.js';
-import { defaultLimits, enforce } from '../protocol/limits.js';
+import { ImageError } from '../protocol/errors.js';
+import { defaultLimits } from '../protocol/limits.js';
 import type { Operator } from '../protocol/producer.js';
 import { defineOperator } from './define-operator.js';
 import { scaled } from './scaled.js';
 
 /** A side that is left out follows from the other, in proportion. */
 export interface ResizeOptions extends Partial<Size> {
-  /** `fill` gives exactly this size. `inside` keeps the proportions and never enlarges. Default: `fill`. */
+  /** `fill` stretches to exactly this size. `inside` keeps the proportions and never enlarges. Default: `fill`. */
   fit?: 'fill' | 'inside';
 }
 
@@ -25,21 +26,21 @@ export function resize({ fit = 'fill', ...size }: ResizeOptions): Operator {
 
   function scalingOf(source: Size): Scaling {
     if (fit === 'inside') return fitInside(source, box);
-    const scaling =
-      size.width && size.height
-        ? stretchTo(source, box)
-        : shrinkBy(source, Math.max(source.width / box.width, source.height / box.height));
-    // A thin image makes the side that follows vast.
-    if (areaOf(scaling) > areaOf(source)) enforce(defaultLimits, 'maxPixels', areaOf(scaling));
-    return scaling;
+    if (size.width && size.height) return stretchTo(source, box);
+    const scaling = shrinkBy(source, Math.max(source.width / box.width, source.height / box.height));
+    // A thin image makes the side that follows vast, which the caller never asked for.
+    if (areaOf(scaling) <= Math.max(areaOf(source), defaultLimits.maxPixels)) return scaling;
+    const message = `resize would give ${describeSize(scaling)}, over its limit of ${defaultLimits.maxPixels} pixels (give both sides)`;
+    throw new ImageError('LIMIT_EXCEEDED', message);
   }
   return defineOperator((events) => scaled(events, scalingOf));
 }
 
 /** A checked box, in which a side that is left out has no bound. */
 export function boxOf({ width, height }: Partial<Size>): Size {
-  if (width === undefined && height === undefined)
+  if (width === undefined && height === undefined) {
     throw new IllegalArgumentException('A size needs a width, a height or both');
+  }
   if (width !== undefined) checkInteger('width', width, 1);
   if (height !== undefined) checkInteger('height', height, 1);
   return { width: width ?? Number.POSITIVE_INFINITY, height: height ?? Number.POSITIVE_INFINITY };

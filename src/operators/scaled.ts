@@ -79,8 +79,9 @@ class Scaler {
   async *#resample(resampler: Resampler, bands: Iterable<Pixels>): AsyncGenerator<ImageEvent> {
     const gray = this.#opaque && this.header.info.colorType === 'gray';
     for (const band of bands) {
-      for (const pixels of resampler.push(band))
+      for (const pixels of resampler.push(band)) {
         yield pixelsEvent(gray && pixels.encoding === 'rgba' ? indexGrays(pixels) : pixels);
+      }
       if (this.#slice.spent) await this.#slice.renew();
     }
   }

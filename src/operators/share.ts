@@ -1,3 +1,4 @@
+import { checkProducer } from '../protocol/check-producer.js';
 import { ImageStatus, type Outcome, type XImageConsumer, type XImageProducer } from '../protocol/contracts.js';
 import { ImageError } from '../protocol/errors.js';
 import { nobodyListens } from '../protocol/event-producer.js';
@@ -15,7 +16,7 @@ import { relayProgress } from './derived-producer.js';
  * const shared = share(new ImageProducer(await fetch(url)));
  */
 export function share(source: XImageProducer): Producer {
-  return new Shared(source);
+  return new Shared(checkProducer(source));
 }
 
 /** Each consumer has a production of its own, and so its own pace and its own end. */
@@ -54,8 +55,9 @@ class Shared extends Producer {
   }
 
   protected override disposing(): void {
-    for (const { production } of this.#seats.values())
+    for (const { production } of this.#seats.values()) {
       production.abort(new ImageError('ABORTED', 'The producer was disposed'));
+    }
     super.disposing();
   }
 

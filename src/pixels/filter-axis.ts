@@ -23,8 +23,8 @@ function catmullRom(x: number): number {
 }
 
 /** When one axis grows, sharp also resamples the other, half a pixel back: these shares of its neighbours. */
-const HALF_PIXEL_BACK = [-2, -1, 0, 1].map((step) => ({ step, share: catmullRom(Math.abs(step + 0.5)) }));
-const IN_PLACE = [{ step: 0, share: 1 }];
+const HALF_PIXEL_BACK = [-2, -1, 0, 1].map((offset) => ({ offset, share: catmullRom(Math.abs(offset + 0.5)) }));
+const IN_PLACE = [{ offset: 0, share: 1 }];
 
 /** How each pixel along one axis of a scaled image is weighed from cells, which are averages of source pixels. */
 export class FilterAxis {
@@ -38,10 +38,15 @@ export class FilterAxis {
   readonly #length: number;
 
   /** `window`, of a source of `length` pixels, becomes `count` pixels. */
-  constructor(length: number, window: Span, count: number, otherAxisGrows: boolean) {
+  constructor(
+    length: number,
+    window: Span,
+    count: number,
+    { step, otherAxisGrows }: { step: number; otherAxisGrows: boolean },
+  ) {
     const shrink = (window.end - window.start) / count;
     this.#length = length;
-    this.cellSize = Math.max(1, Math.floor(length / count / FILTERED_SHRINK));
+    this.cellSize = step * Math.max(1, Math.floor(length / step / count / FILTERED_SHRINK));
     const cells = Math.ceil(length / this.cellSize);
     const enlarges = shrink < 1;
     const stretch = enlarges ? 1 : shrink / this.cellSize;
@@ -56,11 +61,11 @@ export class FilterAxis {
       (window.start + (clamp(pixel, count - 1) + (enlarges ? 0 : 0.5)) * shrink) / this.cellSize - 0.5;
 
     for (let i = 0; i < count; i++) {
-      this.first[i] = clamp(Math.floor(centreOf(i + parts[0].step) - reach) + 1, cells - this.taps);
+      this.first[i] = clamp(Math.floor(centreOf(i + parts[0].offset) - reach) + 1, cells - this.taps);
       const weights = this.weights.subarray(i * this.taps, (i + 1) * this.taps);
       let sum = 0;
-      for (const { step, share } of parts) {
-        const centre = centreOf(i + step);
+      for (const { offset, share } of parts) {
+        const centre = centreOf(i + offset);
         for (let cell = Math.floor(centre - reach) + 1; cell < centre + reach; cell++) {
           const weight = share * kernel(Math.abs(cell - centre) / stretch);
           weights[clamp(cell, cells - 1) - this.first[i]] += weight;

@@ -31,8 +31,9 @@ export function unpackRow(
   if (bitsPerPixel < 8) {
     const mask = (1 << bitsPerPixel) - 1;
     const flip = msbFirst ? 8 - bitsPerPixel : 0;
-    for (let i = 0, bit = x * bitsPerPixel; i < length; i++, bit += bitsPerPixel)
+    for (let i = 0, bit = x * bitsPerPixel; i < length; i++, bit += bitsPerPixel) {
       values[i] = (row[(bit >>> 3) ^ (reversedUnit - 1)] >>> ((bit & 7) ^ flip)) & mask;
+    }
     return;
   }
   const size = bitsPerPixel / 8;

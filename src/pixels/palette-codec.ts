@@ -20,11 +20,12 @@ export class PaletteCodec implements PixelCodec {
   }
 
   encode(pixels: Pixels): Uint32Array {
-    if (pixels.encoding === 'indexed')
+    if (pixels.encoding === 'indexed') {
       return lookUp(
         pixels.data,
         toWords(paletteAsPixels(pixels.palette)).map((word) => this.nearest(word)),
       );
+    }
     this.#cache ??= new Int32Array(2 << CACHE_BITS);
     const cache = this.#cache;
     return toWords(pixels).map((word) => {

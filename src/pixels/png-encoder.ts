@@ -67,8 +67,9 @@ export class PngEncoder {
       const start = y * (1 + rows.width * outStep);
       lines[start] = FILTER_UP;
       for (const [slot, byte] of this.#bytes.entries()) {
-        for (let from = byte, to = start + 1 + slot; from < rowBytes; from += inStep, to += outStep)
+        for (let from = byte, to = start + 1 + slot; from < rowBytes; from += inStep, to += outStep) {
           lines[to] = row[from] - above[from];
+        }
       }
       this.#above = row;
     }

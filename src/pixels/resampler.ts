@@ -60,8 +60,9 @@ export class Resampler {
   #filterDown(y: number, like: Samples): Samples {
     const { first, weights, taps } = this.#filter.down;
     const sums = this.#sums.fill(0);
-    for (let tap = 0; tap < taps; tap++)
+    for (let tap = 0; tap < taps; tap++) {
       addWeighted(this.#lines[(first[y] + tap) % taps], weights[y * taps + tap], sums);
+    }
     return toStraight(sums, allocateLike(like, sums.length));
   }
 

@@ -4,6 +4,8 @@ import { type Rect, type Size, wholeOf } from './geometry.js';
 /** A new size, and the part of the source that it shows, in fractions of pixels. */
 export interface Scaling extends Size {
   window: Rect;
+  /** Runs of this many pixels are averaged first, as a JPEG decoder's shrink-on-load does. */
+  step?: number;
 }
 
 export function stretchTo(source: Size, { width, height }: Size): Scaling {
@@ -30,9 +32,12 @@ export class Filter {
   readonly across: FilterAxis;
   readonly down: FilterAxis;
 
-  constructor(source: Size, { width, height, window }: Scaling) {
-    this.across = new FilterAxis(source.width, columnsOf(window), width, height > source.height);
-    this.down = new FilterAxis(source.height, rowsOf(window), height, width > source.width);
+  constructor(source: Size, { width, height, window, step = 1 }: Scaling) {
+    this.across = new FilterAxis(source.width, columnsOf(window), width, {
+      step,
+      otherAxisGrows: height > source.height,
+    });
+    this.down = new FilterAxis(source.height, rowsOf(window), height, { step, otherAxisGrows: width > source.width });
   }
 
   sourceOf(target: Rect): Rect {

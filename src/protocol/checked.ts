@@ -4,6 +4,7 @@ import { corrupt } from './errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, type PixelsEvent } from './events.js';
 import { enforce, type Limits } from './limits.js';
 
+const ENCODINGS = ['indexed', 'rgba', 'rgba16'];
 const BODY_EVENTS = ['pixels', 'pass', 'frame'];
 
 /** Holds events from a format, a wire or a caller to the protocol's order, the canvas and the limits. */
@@ -21,7 +22,9 @@ export async function* checked(events: AsyncIterable<ImageEvent>, limits: Limits
     } else {
       if (!BODY_EVENTS.includes(event.type)) throw corrupt(`There is no event of the type ${event.type}`);
       if (!init) throw corrupt(`A ${event.type} event came before init`);
-      if (event.type === 'frame' && !(event.duration >= 0)) throw corrupt(`A frame lasts ${event.duration} ms`);
+      if (event.type === 'frame' && !(event.duration >= 0 && event.index >= 0)) {
+        throw corrupt(`Frame ${event.index} lasts ${event.duration} ms`);
+      }
       const area = init.width * init.height;
       if (event.type === 'pixels') painted += event.width * event.height;
       if (event.type === 'frame' || frames > 0) enforce(limits, 'maxFrames', frames + 1);
@@ -31,8 +34,9 @@ export async function* checked(events: AsyncIterable<ImageEvent>, limits: Limits
     }
   }
   if (!init) throw corrupt('The image ended before init');
-  if (init.info.topDown && painted < init.width * init.height)
+  if (init.info.topDown && painted < init.width * init.height) {
     throw corrupt('A topDown image ended before its last row');
+  }
 }
 
 export function checkHeader(init: InitEvent, limits: Limits): InitEvent {
@@ -48,6 +52,10 @@ function checkPixels(event: PixelsEvent, init: InitEvent, painted: number): Pixe
   if (!contains(init, event)) throw corrupt(`${describeRect(event)} is not inside the ${describeSize(init)} canvas`);
   if (init.info.topDown && (width !== init.width || (y + height) * width !== painted)) {
     throw corrupt(`${describeRect(event)} is out of order in a topDown image`);
+  }
+  if (!ENCODINGS.includes(event.encoding)) throw corrupt(`There is no encoding ${event.encoding}`);
+  if (event.encoding === 'indexed' && !(event.palette instanceof Uint32Array)) {
+    throw corrupt('Indexed pixels need a Uint32Array as their palette');
   }
   const sampleSize = event.encoding === 'rgba16' ? 2 : 1;
   if (data.length !== width * height * samplesPerPixel(event) || data.BYTES_PER_ELEMENT !== sampleSize) {

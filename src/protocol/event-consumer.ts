@@ -17,9 +17,10 @@ export abstract class EventConsumer implements XImageConsumer {
   #model: ColorModel | undefined;
   #frames = 0;
 
-  /** `producer` comes with frames and warnings. A returned promise holds the producer back. */
+  /** @internal `producer` comes with frames and warnings. A returned promise holds the producer back. */
   protected abstract onEvent(event: ImageEvent, producer?: XImageProducer): unknown;
 
+  /** @internal */
   protected abstract onEnd(error: ImageError | undefined): unknown;
 
   init(width: number, height: number, info?: ImageInfo): unknown {
@@ -96,8 +97,9 @@ export abstract class EventConsumer implements XImageConsumer {
 
   #impliedError(status: ImageStatus): ImageError | undefined {
     if (status === ImageStatus.IMAGESTATUS_ABORTED) return new ImageError('ABORTED', 'The producer aborted');
-    if (status !== ImageStatus.IMAGESTATUS_STATICIMAGEDONE)
+    if (status !== ImageStatus.IMAGESTATUS_STATICIMAGEDONE) {
       return new ImageError('SOURCE_FAILED', 'The producer failed');
+    }
     return this.#canvas ? undefined : new ImageError('SOURCE_FAILED', 'The producer ended without an image');
   }
 

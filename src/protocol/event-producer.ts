@@ -1,4 +1,5 @@
 import { deferred, onAbort } from '../async/promises.js';
+import { IllegalArgumentException } from '../connection/exceptions.js';
 import { ImageStatus, type Outcome, type XImageConsumer } from './contracts.js';
 import { abortedBy, ImageError } from './errors.js';
 import type { ImageEvent } from './events.js';
@@ -22,9 +23,13 @@ export abstract class EventProducer extends Producer {
 
   constructor(signal?: AbortSignal) {
     super();
+    if (signal && typeof signal.addEventListener !== 'function') {
+      throw new IllegalArgumentException("signal must be an AbortSignal, such as a controller's .signal");
+    }
     this.#signal = signal;
   }
 
+  /** @internal */
   protected abstract produce(production: ProductionControl): AsyncIterable<ImageEvent>;
 
   /**
@@ -57,6 +62,7 @@ export abstract class EventProducer extends Producer {
     return outcome;
   }
 
+  /** @internal */
   protected consumerRemoved(consumer: XImageConsumer): void {
     this.#running?.production.dismiss(consumer);
   }

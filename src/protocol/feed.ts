@@ -10,8 +10,9 @@ export class Feed extends EventQueue {
   #production: ProductionControl | undefined;
 
   open(production: ProductionControl): AsyncIterable<ImageEvent> {
-    if (this.#production)
+    if (this.#production) {
       throw new ImageError('SOURCE_FAILED', 'This image is delivered once, and cannot be produced again');
+    }
     this.#production = production;
     onAbort(production.signal, () => this.discard());
     return this.drain();

@@ -15,7 +15,7 @@ export function events(producer: XImageProducer, options: { signal?: AbortSignal
 }
 
 /** `events`, which also tells of an abort upstream at once, when its reader may be busy. */
-export async function* follow(
+export function follow(
   producer: XImageProducer,
   signal: AbortSignal | undefined,
   onAborted?: (error: ImageError) => void,
@@ -29,18 +29,29 @@ export async function* follow(
       onAborted?.(error);
     },
   });
-  subscription.start();
-  const stopListening = onAbort(signal, () => {
+  function leave(error?: ImageError): void {
     subscription.leave();
-    queue.discard(abortedBy(signal));
-  });
-  try {
-    yield* queue.drain();
-  } finally {
-    stopListening();
-    subscription.leave();
-    queue.discard();
+    queue.discard(error);
   }
+  async function* read(): AsyncGenerator<ImageEvent> {
+    subscription.start();
+    const stopListening = onAbort(signal, () => leave(abortedBy(signal)));
+    try {
+      yield* queue.drain();
+    } finally {
+      stopListening();
+      leave();
+    }
+  }
+
+  const sequence = read();
+  const finish = sequence.return.bind(sequence);
+  // A generator's own `return` would wait behind a `next` that a silent source never answers.
+  sequence.return = (value) => {
+    leave();
+    return finish(value);
+  };
+  return sequence;
 }
 
 /** Takes the header from the front of `sequence`, and leaves the rest to be iterated. */

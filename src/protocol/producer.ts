@@ -1,7 +1,8 @@
 import { isPromiseLike } from '../async/promises.js';
 import { ConnectionPointContainer } from '../connection/container.js';
 import type { XConnectionPoint } from '../connection/contracts.js';
-import { type Outcome, type Progress, XImageConsumer, type XImageProducer, XProgressListener } from './contracts.js';
+import { IllegalArgumentException } from '../connection/exceptions.js';
+import { type Outcome, type Progress, XImageConsumer, XImageProducer, XProgressListener } from './contracts.js';
 
 /** A step of `Producer.pipe`: it makes a producer from another. */
 export type Operator = (source: XImageProducer) => Producer;
@@ -30,18 +31,29 @@ export abstract class Producer extends ConnectionPointContainer implements XImag
 
   /** A producer of this image after each of the operators in turn. */
   pipe(...operators: Operator[]): Producer {
-    return operators.reduce<Producer>((source, operator) => operator(source), this);
+    return operators.reduce<Producer>((source, operator, i) => {
+      const result = operator(source);
+      if (XImageProducer.isImplementedBy(result)) return result;
+      throw new IllegalArgumentException(
+        'An operator must give a producer: write pipe(flip()), not pipe(flip)',
+        this,
+        i,
+      );
+    }, this);
   }
 
+  /** @internal */
   protected get consumers(): XImageConsumer[] {
     return this.#consumers.getConnections();
   }
 
+  /** @internal */
   protected consumerAdded(_consumer: XImageConsumer): void {}
 
+  /** @internal */
   protected abstract consumerRemoved(consumer: XImageConsumer): void;
 
-  /** A listener that fails is unadvised: it only watches, so the image goes on. */
+  /** @internal A listener that fails is unadvised: it only watches, so the image goes on. */
   protected reportProgress(progress: Progress): void {
     for (const listener of this.#progressListeners.getConnections()) {
       const drop = (): void => this.#progressListeners.unadvise(listener);

@@ -57,8 +57,9 @@ export class Production implements ProductionControl {
   dismiss(consumer: XImageConsumer): void {
     if (!this.#consumers.delete(consumer)) return;
     this.#settle(consumer);
-    if (this.#consumers.size === 0 && !this.signal.aborted)
+    if (this.#consumers.size === 0 && !this.signal.aborted) {
       this.abort(new ImageError('ABORTED', 'No consumer is left'));
+    }
   }
 
   abort(error: ImageError): void {

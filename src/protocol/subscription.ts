@@ -1,5 +1,6 @@
 import { isPromiseLike } from '../async/promises.js';
 import { copyPixels } from '../pixels/pixels.js';
+import { checkProducer } from './check-producer.js';
 import type { XImageProducer } from './contracts.js';
 import { type ImageError, toImageError } from './errors.js';
 import { EventConsumer } from './event-consumer.js';
@@ -16,16 +17,17 @@ export interface EventHandlers {
 export class Subscription extends EventConsumer {
   readonly #producer: XImageProducer;
   readonly #handlers: EventHandlers;
-  #open = true;
+  #open = false;
 
   constructor(producer: XImageProducer, handlers: EventHandlers) {
     super();
-    this.#producer = producer;
+    this.#producer = checkProducer(producer);
     this.#handlers = handlers;
   }
 
   start(): void {
     const fail = (cause: unknown): void => this.onEnd(toImageError(cause, 'SOURCE_FAILED', 'The producer failed'));
+    this.#open = true;
     try {
       this.#producer.addConsumer(this);
       // The original contract lets addConsumer start, and even finish, the production.

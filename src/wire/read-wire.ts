@@ -50,8 +50,9 @@ export async function* readWire(reader: ByteReader, limits: Limits): AsyncGenera
         break;
       }
       case Tag.palette:
-        if (length === 0 || length > 1024 || length % 4 !== 0)
+        if (length === 0 || length > 1024 || length % 4 !== 0) {
           throw corrupt(`The wire stream has a palette of ${length} bytes`);
+        }
         palette = decodeWords(body, length / 4);
         break;
       case Tag.pass:
@@ -84,10 +85,11 @@ async function readSignature(reader: ByteReader): Promise<void> {
   }
   const version = (await reader.read(SIGNATURE.length + 1))[SIGNATURE.length];
   if (version === 0) throw corrupt('The wire stream has version 0');
-  if (version > VERSION)
+  if (version > VERSION) {
     throw unsupported(
       `The wire stream has version ${version}, and this rasterflow reads version ${VERSION}: upgrade it`,
     );
+  }
 }
 
 async function readPixels(
@@ -100,24 +102,29 @@ async function readPixels(
   const head = decodePixelsHead(await reader.read(PIXELS_HEAD_BYTES));
   const rect = rectOf(head);
   if (!contains(canvas, rect)) throw corrupt(`${describeRect(rect)} is not inside the ${describeSize(canvas)} canvas`);
-  if (rect.height > 1 && areaOf(rect) > MAX_RECORD_PIXELS)
+  if (rect.height > 1 && areaOf(rect) > MAX_RECORD_PIXELS) {
     throw corrupt(`${describeRect(rect)} is too large for one record`);
+  }
 
   const pixelBytes = PIXEL_BYTES[head.encoding];
   const [sent, needed] = [length - PIXELS_HEAD_BYTES, areaOf(rect) * pixelBytes];
-  if (head.deflated ? sent <= 0 || sent >= needed : sent !== needed)
+  if (head.deflated ? sent <= 0 || sent >= needed : sent !== needed) {
     throw corrupt(`A record of ${length} bytes cannot hold ${describeRect(rect)}`);
+  }
   const bytes = await reader.read(sent);
   // The copy is aligned, and belongs to the consumers.
   const data = head.deflated ? addUp(await inflate(bytes, needed), pixelBytes) : new Uint8Array(bytes);
 
-  if (head.encoding !== 'indexed')
+  if (head.encoding !== 'indexed') {
     return directPixels(rect, head.encoding === 'rgba' ? data : new Uint16Array(data.buffer));
+  }
   if (!palette) throw corrupt('Indexed pixels came before a palette');
   return { ...rect, encoding: 'indexed', data, palette };
 }
 
 function errorOf(text: string): ImageError {
   const [code] = text.split(' ', 1);
-  return isErrorCode(code) ? new ImageError(code, text.slice(code.length + 1)) : new ImageError('SOURCE_FAILED', text);
+  return isErrorCode(code)
+    ? new ImageError(code, text.slice(code.length + 1))
+    : corrupt(`The wire stream ends with an unknown error: ${text}`);
 }

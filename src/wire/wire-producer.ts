@@ -28,6 +28,7 @@ export class WireProducer extends EventProducer {
     this.#limits = resolveLimits(limits);
   }
 
+  /** @internal */
   protected async *produce({ signal }: ProductionControl): AsyncGenerator<ImageEvent> {
     const refusal =
       isResponse(this.#source) && !this.#source.ok && (await refusalOf(this.#source, this.#limits, signal));

@@ -23,8 +23,9 @@ test('serves the files of a folder by any name, and nothing else', async () => {
   const path = scratch();
   const name = 'sub/<b>é "1" 100%?.jpg';
   for (const folder of ['served/sub', 'served/.git', 'served-too']) mkdirSync(path(folder), { recursive: true });
-  for (const file of [`served/${name}`, 'served/.hidden', 'served/.git/a', 'served-too/a', 'secret'])
+  for (const file of [`served/${name}`, 'served/.hidden', 'served/.git/a', 'served-too/a', 'secret']) {
     writeFileSync(path(file), photo);
+  }
   for (const [link, target] of Object.entries({
     out: '../secret',
     up: '..',
@@ -173,4 +174,21 @@ test('a missing folder and a taken port are one line each', async () => {
     status: 1,
     stderr: expect.stringMatching(/^rasterflow: nowhere: .*\n$/),
   });
+});
+
+test('an upload that leaves the queue frees its place, and is logged as cut off', async () => {
+  const { post, raw, child, done } = await serve('--concurrency', '1', '--queue', '1');
+  const stall = stalling(photo, 3000);
+  const running = await post('decode', stall.source);
+  const queued = raw('POST /decode HTTP/1.1', { 'content-length': noisy.length });
+  await queued.send(noisy.subarray(0, 20e6));
+  expect((await post('probe', photo)).status).toBe(503);
+  queued.socket.destroy();
+  await once(child.stdout, 'data').then(() => sleep(300));
+  const next = post('probe', photo);
+  await sleep(100);
+  stall.resume();
+  expect([(await received(running)).status, (await next).status]).toEqual([DONE, 200]);
+  child.kill();
+  expect((await done).stdout).toContain('POST /decode cut off');
 });

@@ -73,8 +73,9 @@ test('plays an animation, and loops', async () => {
   const file = flipBook(3, { repeats: 0, duration: 300 });
   const { frames } = await record(file);
   const page = await open({ 'loop.gif': file });
-  for (const index of [1, 2, 0, 1])
+  for (const index of [1, 2, 0, 1]) {
     await expect.poll(async () => frames[index].rgba.equals(await pixelsOf(page)), soon).toBe(true);
+  }
 });
 
 test('shows an error in words, over the pixels that came', async () => {

@@ -10,10 +10,11 @@ function rgbaOf({ image, alpha }) {
   const rgba = [];
   for (let y = 0; y < image.getHeight(); y++) {
     for (let x = 0; x < image.getWidth(); x++) {
-      for (let c = 0; c < 3; c++)
+      for (let c = 0; c < 3; c++) {
         rgba.push(
           image.getPalette?.().getSample(c, image.getSample(x, y)) ?? byte(image, c % image.getNumChannels(), x, y),
         );
+      }
       rgba.push(alpha ? byte(alpha, 0, x, y) : 255);
     }
   }

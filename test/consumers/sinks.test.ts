@@ -41,7 +41,7 @@ test('every sink takes a producer of the original contract', async () => {
     ),
   ).toBe(0x7e0);
   expect(await statistics(transparentIndices())).toMatchObject({
-    mean: { red: 127.5, green: 127.5, blue: 0 },
+    mean: { r: 127.5, g: 127.5, b: 0 },
     hasTransparency: true,
   });
   expect(await thumbHash(transparentIndices())).toMatch(/^[\w+/]{20,}=*$/);
@@ -92,15 +92,15 @@ test('statistics count each pixel once, whatever the passes', async () => {
     10_800,
     false,
   ]);
-  expect(mean.green).toBeCloseTo((await sharp(file).stats()).channels[1].mean, 5);
+  expect(mean.g).toBeCloseTo((await sharp(file).stats()).channels[1].mean, 5);
 });
 
 test('the dominant colour is not that of transparent pixels', async () => {
   const data = Uint8Array.of(0, 0, 0, 0, 0, 0, 0, 0, 200, 100, 50, 255);
   expect((await statistics(new MemoryImageProducer({ width: 3, height: 1, data }))).dominant).toEqual({
-    red: 200,
-    green: 100,
-    blue: 50,
+    r: 200,
+    g: 100,
+    b: 50,
   });
 });
 

@@ -73,3 +73,11 @@ test('--fit', async () => {
     stderr: expect.stringMatching(/400x300/),
   });
 });
+
+test.each([
+  [1000, 750, 150, 112],
+  [800, 530, 200, 132],
+])('a %i×%i WebP rounds a half as sharp does', async (width, height, fitted, expected) => {
+  const file = await picture(width, height).webp({ effort: 0 }).toBuffer();
+  expect(await record(file, { fit: { width: fitted } })).toMatchObject({ width: fitted, height: expected });
+});

@@ -83,8 +83,9 @@ test('an XImage is filled and read', async () => {
   const visual = { depth: 24, redMask: 0xff0000, greenMask: 0xff00, blueMask: 0xff, byteOrder: 1 };
   const planes = new XImage(visual, 24, XImage.XYPIXMAP_FORMAT, 3, 9, 4, 32, 0);
   planes.setData(new Uint8Array(24 * 4 * 4), 0);
-  for (const target of [visual, () => planes])
+  for (const target of [visual, () => planes]) {
     expectSamePixels(await pixelsOf(await readXImage(from(raw), target)), opaque);
+  }
 });
 
 test('a live producer pushes copies of what is drawn, in frames', async () => {

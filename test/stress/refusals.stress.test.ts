@@ -101,6 +101,7 @@ test.each([
   'play',
   'flatten',
 ])('a short file that declares a gigabyte of pixels costs %s little', async (sink) => {
-  for (const [format, file] of Object.entries(declaring(16_000)))
+  for (const [format, file] of Object.entries(declaring(16_000))) {
     expect([format, (await decode(file, sink)).code]).toEqual([format, 'TRUNCATED']);
+  }
 });

@@ -5,8 +5,9 @@ export function originalProducer(...calls) {
     addConsumer: (consumer) => void consumers.push(consumer),
     removeConsumer: (consumer) => void consumers.splice(consumers.indexOf(consumer), 1),
     startProduction() {
-      for (const [method, ...args] of calls)
+      for (const [method, ...args] of calls) {
         for (const consumer of [...consumers]) consumer[method](...args, ...(method === 'complete' ? [this] : []));
+      }
     },
   };
 }

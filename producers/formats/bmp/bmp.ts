@@ -49,8 +49,12 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
     // A bottom-up band fills from its end.
     const room = Math.min(height - done, values.length / width);
     let count = 0;
-    while (count < room && rows.next(values.subarray((bottomUp ? room - 1 - count : count) * width).subarray(0, width)))
+    while (
+      count < room &&
+      rows.next(values.subarray((bottomUp ? room - 1 - count : count) * width).subarray(0, width))
+    ) {
       count++;
+    }
     if (count === 0) {
       await reader.lookAhead(rows.wanted);
       continue;

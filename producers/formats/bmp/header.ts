@@ -48,8 +48,9 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
   checkCompression(compression, bitsPerPixel, size);
 
   const hasMasks = compression === Compression.BIT_FIELDS || compression === Compression.ALPHA_BIT_FIELDS;
-  if (hasMasks && size <= HeaderBytes.V3)
+  if (hasMasks && size <= HeaderBytes.V3) {
     bytes.set(await reader.read(compression === Compression.BIT_FIELDS ? 12 : 16), HeaderBytes.V3);
+  }
   const masks = size === HeaderBytes.OS2 ? defaultMasks(bitsPerPixel, 0) : masksOf(info, bitsPerPixel, hasMasks);
   const entries = bitsPerPixel > 8 ? 0 : Math.min(info.getUint32(32, true) || 256, 2 ** bitsPerPixel);
   const palette = await readPalette(reader, entries, core ? 3 : 4, pixelsAt);
@@ -65,10 +66,12 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
 }
 
 function checkCompression(compression: number, bitsPerPixel: number, headerSize: number): void {
-  if (headerSize === HeaderBytes.OS2 && compression > Compression.RLE4)
+  if (headerSize === HeaderBytes.OS2 && compression > Compression.RLE4) {
     throw unsupported('The file is an OS/2 BMP with Huffman or RLE24 compression, which cannot be decoded');
-  if (compression === Compression.JPEG || compression === Compression.PNG)
+  }
+  if (compression === Compression.JPEG || compression === Compression.PNG) {
     throw unsupported('The file is a BMP that wraps a JPEG or a PNG, which cannot be decoded');
+  }
   if (bitsPerPixel === 64) throw unsupported('The file is a 64-bit BMP, which cannot be decoded');
   const depths: Record<number, number[] | undefined> = {
     [Compression.NONE]: [1, 2, 4, 8, 16, 24, 32],
@@ -77,8 +80,9 @@ function checkCompression(compression: number, bitsPerPixel: number, headerSize:
     [Compression.BIT_FIELDS]: [16, 24, 32],
     [Compression.ALPHA_BIT_FIELDS]: [16, 32],
   };
-  if (!depths[compression]?.includes(bitsPerPixel))
+  if (!depths[compression]?.includes(bitsPerPixel)) {
     throw corrupt(`The BMP has ${bitsPerPixel} bits a pixel with compression ${compression}`);
+  }
 }
 
 function defaultMasks(bitsPerPixel: number, alpha: number): Masks {
@@ -92,8 +96,9 @@ function masksOf(info: DataView, bitsPerPixel: number, hasMasks: boolean): Masks
   // As in browsers, a header's alpha mask holds for the spare byte of plain 32-bit pixels too.
   if (!hasMasks) return defaultMasks(bitsPerPixel, alpha === 0xff000000 ? alpha : 0);
   const masks = [red, green, blue, alpha] as const;
-  if (masks.map(bitFieldOf).some(({ max }) => (max & (max + 1)) !== 0))
+  if (masks.map(bitFieldOf).some(({ max }) => (max & (max + 1)) !== 0)) {
     throw corrupt('The BMP has a bit field with a gap in it');
+  }
   return masks;
 }
 

@@ -77,8 +77,9 @@ export async function tryInHalves(
     scanBytes = at;
     const scan = rest.subarray(0, at + END_OF_IMAGE.length);
     const { restartInterval } = header;
-    if (restartInterval > 0)
+    if (restartInterval > 0) {
       return fromRestart(headerOf(lower), scan, (lower.rows.first * across.mcus) / restartInterval);
+    }
     return fromRow(headerOf(lower, layout.overrides), scan, lower.rows.first, layout, request.signal);
   }
 
@@ -105,8 +106,9 @@ function fromRestart(header: Uint8Array[], scan: Uint8Array, skipped: number): U
   const inOrder = restarts.every((at, i) => scan[at + 1] === Marker.RST0 + (i % 8));
   if (restarts.length < skipped || !inOrder) throw corrupt('A restart marker is missing');
   const file = concat([...header, scan.subarray(restarts[skipped - 1] + 2)]);
-  for (const [i, at] of restarts.slice(skipped).entries())
+  for (const [i, at] of restarts.slice(skipped).entries()) {
     file[file.length - scan.length + at + 1] = Marker.RST0 + (i % 8);
+  }
   return file;
 }
 

@@ -121,12 +121,14 @@ function parseFrame(segment: Segment): Frame {
     h: body[7 + 3 * i] >>> 4,
     v: body[7 + 3 * i] & 15,
   }));
-  if (components.some(({ h, v }) => h < 1 || h > 4 || v < 1 || v > 4))
+  if (components.some(({ h, v }) => h < 1 || h > 4 || v < 1 || v > 4)) {
     throw corrupt('The JPEG has an invalid sampling factor');
+  }
   if (precision > 8) throw unsupported(`The file is a ${precision}-bit JPEG, which cannot be decoded`);
   if (marker & 4) throw unsupported('The file is a hierarchical JPEG, which cannot be decoded');
-  if (height === 0)
+  if (height === 0) {
     throw unsupported('The file is a JPEG whose height follows its pixels (DNL), which cannot be decoded');
+  }
   return {
     segment,
     precision,

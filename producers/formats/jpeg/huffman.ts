@@ -21,8 +21,9 @@ function assignCodes({ counts, symbols }: HuffmanTable): Code[] | undefined {
   const codes: Code[] = [];
   let start = 0;
   for (const [i, count] of counts.entries()) {
-    for (let n = 0; n < count; n++, start += CODE_SPACE >>> (i + 1))
+    for (let n = 0; n < count; n++, start += CODE_SPACE >>> (i + 1)) {
       codes.push({ symbol: symbols[codes.length], length: i + 1, start });
+    }
   }
   return start < CODE_SPACE ? codes : undefined;
 }

@@ -70,8 +70,9 @@ export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
 export function findRestarts(scan: Uint8Array): number[] {
   const buffer = searchable(scan);
   const offsets: number[] = [];
-  for (let at = buffer.indexOf(0xff); at >= 0; at = buffer.indexOf(0xff, at + 1))
+  for (let at = buffer.indexOf(0xff); at >= 0; at = buffer.indexOf(0xff, at + 1)) {
     if (isRestart(scan[at + 1])) offsets.push(at);
+  }
   return offsets;
 }
 
@@ -98,8 +99,9 @@ export async function readSegment(reader: ByteReader): Promise<Segment> {
     for await (const bytes of readUntilMarker(reader)) strayBytes += bytes.length;
   }
   const [, marker] = reader.take(2);
-  if (marker === Marker.EOI || marker === Marker.SOI || marker === Marker.TEM)
+  if (marker === Marker.EOI || marker === Marker.SOI || marker === Marker.TEM) {
     return { marker, body: reader.take(0), strayBytes };
+  }
   const [high, low] = await reader.read(2);
   const length = (high << 8) | low;
   if (length < 2) throw corrupt(`A JPEG segment at byte ${reader.position - 4} has a length of ${length}`);

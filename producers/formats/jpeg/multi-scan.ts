@@ -60,8 +60,9 @@ export class MultiScanDecoder {
     }
 
     const exact = await this.#tryToDecode(this.#file.length, true);
-    if (!exact)
+    if (!exact) {
       yield warning('The JPEG breaks the standard in a way that decoders pass over; parts of it may be damaged');
+    }
     yield* bandEvents(exact ?? (await this.#decode(this.#file.length, false)));
   }
 
@@ -84,16 +85,18 @@ export class MultiScanDecoder {
     for (;;) {
       const segment = await readSegment(this.#reader);
       if (segment.marker === Marker.EOI) return undefined;
-      if (segment.marker === Marker.SOS || isTable(segment))
+      if (segment.marker === Marker.SOS || isTable(segment)) {
         this.#file.append(encodeSegment(segment.marker, segment.body));
+      }
       if (segment.marker === Marker.SOS) return parseScan(segment);
       this.#context.countMetadata(segment.body.length + 4);
     }
   }
 
   async #previewIsDue(): Promise<boolean> {
-    if (!this.#context.previews || this.#passes >= MAX_PREVIEWS || this.#showable <= this.#shown * PREVIEW_GROWTH)
+    if (!this.#context.previews || this.#passes >= MAX_PREVIEWS || this.#showable <= this.#shown * PREVIEW_GROWTH) {
       return false;
+    }
     return this.#reader.buffered <= END_OF_IMAGE.length && this.#reader.stalls(PREVIEW_DELAY_MS);
   }
 

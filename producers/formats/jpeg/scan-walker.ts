@@ -96,8 +96,9 @@ export class ScanWalker {
     const before = [...this.#predictors];
     let walked = 0;
     while (walked < count && this.#walkMcu()) walked++;
-    if (walked > 0)
+    if (walked > 0) {
       this.#row.push({ column, data: view, from, to: this.#data.bit, before, after: [...this.#predictors] });
+    }
     this.#mcus += walked;
     return walked === count;
   }

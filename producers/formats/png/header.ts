@@ -75,8 +75,9 @@ function parseImageHeader(data: Uint8Array): Header {
   const [bitDepth, colorType, compression, filtering, interlacing] = data.subarray(8);
   const kind = COLOR_TYPES[colorType];
   if (!kind?.depths.includes(bitDepth)) throw corrupt(`PNG has no colour type ${colorType} with ${bitDepth} bits`);
-  if (compression !== 0 || filtering !== 0 || interlacing > 1)
+  if (compression !== 0 || filtering !== 0 || interlacing > 1) {
     throw corrupt('The PNG names an unknown compression, filter or interlace method');
+  }
   return {
     width: viewOf(data).getUint32(0),
     height: viewOf(data).getUint32(4),

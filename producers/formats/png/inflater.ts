@@ -36,8 +36,9 @@ export class Inflater {
   async read(count: number): Promise<Uint8Array> {
     while (!this.#hasOutput()) {
       if (this.#damage) throw this.#damage;
-      if (this.#inputEnded && this.#idle)
+      if (this.#inputEnded && this.#idle) {
         throw this.#inputFailure ?? corrupt("The PNG's image data ends before its last row");
+      }
       await this.#changed.wait();
     }
     const bytes = this.#output.subarray(0, count);

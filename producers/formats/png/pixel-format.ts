@@ -107,8 +107,9 @@ function readColorKey({ chunks, channels, bitDepth }: Header): number[] | undefi
 /** §11.2.2 */
 function readPalette({ chunks, bitDepth }: Header): Uint32Array {
   const colors = chunks.get('PLTE');
-  if (!colors?.length || colors.length % 3 !== 0 || colors.length > 3 * 256)
+  if (!colors?.length || colors.length % 3 !== 0 || colors.length > 3 * 256) {
     throw corrupt('The PNG has no valid palette');
+  }
   const alphas = chunks.get('tRNS');
   const length = Math.min(colors.length / 3, 2 ** bitDepth);
   return Uint32Array.from(

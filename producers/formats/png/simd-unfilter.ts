@@ -39,8 +39,9 @@ function run(kernel: Kernel, lines: Uint8Array[], step: number, above: Uint8Arra
     const group = lines.slice(first, first + LANES);
     for (const [i, line] of group.entries()) memory.set(line, linesAt + i * stride);
     kernel.unfilter(rowBytes / 4, step, linesAt, stride, stride, stride);
-    for (const i of group.keys())
+    for (const i of group.keys()) {
       rgba.set(memory.subarray((1 + i) * stride, (1 + i) * stride + rowBytes), (first + i) * rowBytes);
+    }
     memory.copyWithin(0, LANES * stride, linesAt);
   }
 }

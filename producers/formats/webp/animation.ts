@@ -41,8 +41,9 @@ export async function* readAnimation(
   async function nextFrame(): Promise<ChunkHeader | undefined> {
     while (reader.position + CHUNK_HEADER_BYTES <= header.fileBytes) {
       const chunk = chunkHeaderAt(await reader.lookAhead(CHUNK_HEADER_BYTES), 0);
-      if (reader.position + CHUNK_HEADER_BYTES + chunk.length > header.fileBytes)
+      if (reader.position + CHUNK_HEADER_BYTES + chunk.length > header.fileBytes) {
         throw corrupt('A WebP chunk is longer than its file');
+      }
       if (chunk.type === 'ANMF') return chunk;
       context.countMetadata(chunk.totalBytes);
       const bytes = await reader.read(Math.min(chunk.totalBytes, header.fileBytes - reader.position));

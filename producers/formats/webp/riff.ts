@@ -75,8 +75,9 @@ export async function peekChunk(
     const chunk = chunkHeaderAt(reader.peek(), at);
     const end = at + CHUNK_HEADER_BYTES + chunk.length;
     if (end > fileBytes) break;
-    if (chunk.type === type)
+    if (chunk.type === type) {
       return (await reader.request(end)) ? reader.peek(end).subarray(at + CHUNK_HEADER_BYTES) : undefined;
+    }
     at += chunk.totalBytes;
   }
   return undefined;

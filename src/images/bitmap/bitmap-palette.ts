@@ -35,8 +35,9 @@ export class BitmapPalette extends Component implements XBitmapPalette {
 
   setIndex(color: readonly number[], opaque: boolean, index: number): boolean {
     this.#checkIndex(index);
-    if (color.length !== 3)
+    if (color.length !== 3) {
       throw new IllegalArgumentException(`A colour has 3 components, not ${color.length}`, this, 0);
+    }
     const [red, green, blue] = color;
     const entry = packColor({ alpha: opaque ? 1 : 0, red, green, blue });
     if (!this.#readOnly) this.#entries[index] = entry;

@@ -12,8 +12,9 @@ import { bytesToValues, componentMasks, valuesToBytes } from './pixel-values.js'
 export function codecOf({ colorSpace, palette }: IntegerBitmapLayout): PixelCodec {
   const tags = [...colorSpace.getComponentTags()];
   const bitCounts = colorSpace.getComponentBitCounts();
-  if (palette && String(bitCounts) === String(colorSpace.getBitsPerPixel()))
+  if (palette && String(bitCounts) === String(colorSpace.getBitsPerPixel())) {
     return new PaletteCodec(packPalette(palette));
+  }
   if (palette || !isConvertible(tags)) return codecByConversion(colorSpace);
   const masks = componentMasks(bitCounts);
   const maskOf = (...wanted: number[]): number => masks[tags.findIndex((tag) => wanted.includes(tag))] ?? 0;

@@ -61,13 +61,15 @@ export class IntegerColorSpace extends Component implements XIntegerBitmapColorS
     checkOneOf('bitsPerPixel', this.#bitsPerPixel, BIT_DEPTHS);
     checkInteger('The bits of all components', used, 1, this.#bitsPerPixel);
     checkOneOf('endianness', endianness, Object.values<number>(Endianness));
-    if (!isConvertible(this.#tags))
+    if (!isConvertible(this.#tags)) {
       throw new IllegalArgumentException(
         `The components must be RGB, grey or an index, with at most one alpha, not tags ${this.#tags}`,
       );
+    }
     const index = this.#fields[this.#tags.indexOf(Tag.INDEX)];
-    if (Boolean(index) !== Boolean(palette))
+    if (Boolean(index) !== Boolean(palette)) {
       throw new IllegalArgumentException('An INDEX component and a palette need each other');
+    }
     if (palette) checkInteger("The palette's entries", palette.getNumberOfEntries(), 1, index.max + 1);
   }
 

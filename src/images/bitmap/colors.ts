@@ -3,8 +3,9 @@ import type { ARGBColor, RGBColor } from './color-contracts.js';
 import type { XBitmapPalette } from './contracts.js';
 
 export function clip(level: number): number {
-  if (typeof level !== 'number' || Number.isNaN(level))
+  if (typeof level !== 'number' || Number.isNaN(level)) {
     throw new IllegalArgumentException(`A colour's component must be a number, not ${level}`);
+  }
   return Math.max(0, Math.min(1, level));
 }
 

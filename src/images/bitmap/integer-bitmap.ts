@@ -160,7 +160,8 @@ export class IntegerBitmap extends Component implements XIntegerBitmap {
       );
     }
     const length = byteLengthOf(packed);
-    if (data.length !== length)
+    if (data.length !== length) {
       throw new IllegalArgumentException(`The data must have ${length} bytes, not ${data.length}`, this, 0);
+    }
   }
 }

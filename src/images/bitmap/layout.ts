@@ -31,8 +31,9 @@ export interface BitmapOptions {
 export function planesOf(space: XIntegerBitmapColorSpace, planar: boolean): { count: number; bits: number } {
   if (!planar) return { count: 1, bits: space.getBitsPerPixel() };
   const bitCounts = space.getComponentBitCounts();
-  if (new Set(bitCounts).size > 1)
+  if (new Set(bitCounts).size > 1) {
     throw new IllegalArgumentException(`Planes need components of one size, not of ${bitCounts.join(', ')} bits`);
+  }
   return { count: bitCounts.length, bits: bitCounts[0] };
 }
 
@@ -56,8 +57,9 @@ export function createLayout({ width, height }: Size, options: BitmapOptions): I
 /** The least power of two that pads a row to its stride, if one does. */
 export function alignmentOf({ scanLineBytes, scanLineStride }: IntegerBitmapLayout): number {
   const stride = Math.abs(scanLineStride);
-  for (let alignment = 1; alignment <= stride; alignment *= 2)
+  for (let alignment = 1; alignment <= stride; alignment *= 2) {
     if (alignUp(scanLineBytes, alignment) === stride) return alignment;
+  }
   return 1;
 }
 

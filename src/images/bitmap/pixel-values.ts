@@ -23,8 +23,9 @@ export function valuesToBytes(values: Uint32Array, space: XIntegerBitmapColorSpa
 
 export function bytesToValues(bytes: Uint8Array, space: XIntegerBitmapColorSpace): Uint32Array {
   const size = bytesPerColor(space);
-  if (bytes.length % size !== 0)
+  if (bytes.length % size !== 0) {
     throw new IllegalArgumentException(`${bytes.length} bytes are no whole number of ${size}-byte colours`, space, 0);
+  }
   const values = new Uint32Array(bytes.length / size);
   unpackRow(bytes, 0, loosePacking(space), values);
   return values;

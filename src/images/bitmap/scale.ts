@@ -23,7 +23,8 @@ export function scaleByNearest(from: Surface, to: Surface): void {
 export function scaleByFilter(from: Surface, to: Surface, codec: PixelCodec): void {
   const resampler = new Resampler(new Filter(from, stretchTo(from, to)), wholeOf(to), false);
   for (const band of bandsOf(wholeOf(from))) {
-    for (const pixels of resampler.push(codec.decode(band, readValues(from.raster, band))))
+    for (const pixels of resampler.push(codec.decode(band, readValues(from.raster, band)))) {
       writeValues(to.raster, pixels, codec.encode(pixels));
+    }
   }
 }

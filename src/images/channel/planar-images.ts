@@ -60,9 +60,9 @@ function isTypedArray(array: ArrayLike<number>): array is Uint8Array {
 }
 
 function copy(source: ArrayLike<number>, from: number, target: NumberArray, to: number, count: number): void {
-  if (count > SHORT_RUN && isTypedArray(source) && isTypedArray(target))
+  if (count > SHORT_RUN && isTypedArray(source) && isTypedArray(target)) {
     target.set(source.subarray(from, from + count), to);
-  else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
+  } else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }
 
 /** The base of the images with 8-bit samples. */

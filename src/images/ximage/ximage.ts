@@ -174,14 +174,16 @@ export class XImage {
   #locate(rect: Rect): [Raster, Rect] {
     const shape = this.#shape;
     if (!this.#data) throw new IllegalArgumentException('The XImage has no data: call setData first');
-    if (!contains(shape, rect))
+    if (!contains(shape, rect)) {
       throw new IllegalArgumentException(`${describeRect(rect)} is not inside the ${describeSize(shape)} image`);
+    }
     const raster = rasterOf(shape, this.#data);
     if (!isBitwise(shape)) return [raster, rect];
     // libX11 would run into the next row here: with an offset in a one-bit ZPixmap, or a unit wider than the padding.
     const x = rect.x + shape.xoffset;
-    if (alignUp(x + rect.width, 8 * (raster.packing.reversedUnit ?? 1)) <= 8 * shape.bytesPerLine)
+    if (alignUp(x + rect.width, 8 * (raster.packing.reversedUnit ?? 1)) <= 8 * shape.bytesPerLine) {
       return [raster, { ...rect, x }];
+    }
     throw new IllegalArgumentException(`${describeRect(rect)} lies past the ${shape.bytesPerLine} bytes of a line`);
   }
 }

@@ -30,8 +30,9 @@ describe.each([
   });
 
   test('there are none for a complete source, or with previews off', async () => {
-    for (const got of [await record(file), await record(slowly(), { previews: false })])
+    for (const got of [await record(file), await record(slowly(), { previews: false })]) {
       expect([got.passes, got.painted]).toEqual([[], 301 * 203]);
+    }
   });
 
   test('a cut file leaves its best preview', async () => {

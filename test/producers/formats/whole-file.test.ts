@@ -68,12 +68,23 @@ test('an SVG reads neither files nor the network', async () => {
     (await record(svg(`<image href="${href}" width="20" height="20"/>`))).rgba.some(Boolean);
 
   expect(await paints(`data:image/png;base64,${image.toString('base64')}`)).toBe(true);
-  for (const href of [secret, `file://${secret}`, `http://127.0.0.1:${server.address().port}/a.png`])
+  for (const href of [secret, `file://${secret}`, `http://127.0.0.1:${server.address().port}/a.png`]) {
     expect(await paints(href)).toBe(false);
+  }
   expect(requests).toBe(0);
   server.close();
 });
 
 test('the pixel limit holds for an SVG', async () => {
   expect((await record(svg('', 30_000))).error.code).toBe('LIMIT_EXCEEDED');
+});
+
+test('a TIFF whose field points outside the file is CORRUPT, and says so', async () => {
+  const file = leadingTiff({ 284: 2 });
+  const lastFieldsCount = 10 + 12 * 7 + 4;
+  file.set([...uint32(9), ...uint32(1e6)], lastFieldsCount);
+  expect((await record(file)).error).toMatchObject({
+    code: 'CORRUPT',
+    message: expect.stringMatching(/points outside/),
+  });
 });

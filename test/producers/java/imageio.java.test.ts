@@ -81,6 +81,7 @@ test.each([
   ['too many bytes', large.file, { limits: { maxBytes: 9999 } }, 'LIMIT_EXCEEDED', /maxBytes/],
   ['more than the heap', psd(16_000, 16_000, 16, [0], [0], [0]), {}, 'LIMIT_EXCEEDED', /maxHeapMb/],
   ['a cut file', large.file.subarray(0, 9999), {}, 'TRUNCATED', /cut short/],
+  ['32 bits a channel', psd(1, 1, 32, ...Array(3).fill([0x3f, 0, 0, 0])), {}, 'UNSUPPORTED_FORMAT', /32 bits/],
   ['a missing page', large.file, { page: 3 }, 'UNSUPPORTED_FORMAT', /page/],
   ['a PDF', bytes('%PDF-1.7', Array(99).fill(32)), {}, 'UNSUPPORTED_FORMAT', /PDF.*No ImageIO plug-in/],
 ])('%s is an error', async (_name, file, options, code, message) => {
@@ -127,7 +128,7 @@ test('the VM opens no port', async () => {
 test('a VM that ends in the middle of an image fails that image, and the next starts another', async () => {
   const vm = ownVm();
   const { pid } = await processOf(vm);
-  const producer = open(large.file, {}, vm);
+  const producer = open(stalling(psd(700, 500, 8, Buffer.alloc(700 * 500)), 20_000).source, {}, vm);
   producer.addConsumer(consumer({ init: () => process.kill(pid, 'SIGKILL') }));
   expect((await producer.startProduction()).error.message).toMatch(/Java VM ended with SIGKILL/);
   expect(vm.isVMStarted()).toBe(false);

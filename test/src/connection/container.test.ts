@@ -54,8 +54,9 @@ test('a point refuses a wrong shape, and a second listener if it is unicast', ()
 
 test('queryInterface tells what an object is', () => {
   const producer = new ImageProducer('a.png');
-  for (const type of [XInterface, XImageProducer, XConnectionPointContainer])
+  for (const type of [XInterface, XImageProducer, XConnectionPointContainer]) {
     expect(producer.queryInterface(type)).toBe(producer);
+  }
   expect(producer.queryInterface(XConnectionPoint)).toBeUndefined();
   expect(producer.getConnectionPointTypes()).toEqual([XImageConsumer, XProgressListener, XSizeChooser]);
 });

@@ -31,8 +31,9 @@ test('what is outside, of another layout or of another length is refused', () =>
   expect(() => bitmap.setData(data, { ...layout, colorSpace: ColorSpaces.bgra }, whole)).toThrow(
     IllegalArgumentException,
   );
-  for (const length of [23, 25])
+  for (const length of [23, 25]) {
     expect(() => bitmap.setData(new Uint8Array(length), layout, whole)).toThrow(/24 bytes/);
+  }
   expect(() => new IntegerBitmap(size, { scanLineStride: 11 })).toThrow(/scanLineStride/);
   expect(() => new IntegerBitmap(size, { colorSpace: ColorSpaces.rgb565, planar: true })).toThrow(/one size/);
   expect(() => new IntegerBitmap(size, { data: new Uint8Array(3) })).toThrow(IllegalArgumentException);

@@ -75,3 +75,10 @@ test('an abort unsubscribes', async () => {
   const { status } = await record(fromEvents(NEVER.pipe(finalize(left)), { signal: AbortSignal.timeout(5) }));
   expect([status, left.mock.calls.length]).toEqual([ABORTED, 1]);
 });
+
+test('an abort releases an iterator that is waiting for a silent source', async () => {
+  const cancel = vi.fn();
+  const silent = events(new ImageProducer(new ReadableStream({ cancel })));
+  await record(fromEvents(silent, { signal: AbortSignal.timeout(5) }));
+  await vi.waitFor(() => expect(cancel).toHaveBeenCalled());
+});

@@ -101,3 +101,17 @@ test('an error reaches late joiners after the pixels, and an abort even a stuck 
   aborted.addConsumer(consumer({ init: never }));
   expect((await aborted.startProduction()).status).toBe(ABORTED);
 });
+
+test('after a missed frame, a slower consumer gets only whole frames', async () => {
+  const shared = share(new ImageProducer(animation));
+  const [, slower] = [2, 5].map((pause) => {
+    const recorder = new Recorder();
+    recorder.setPixelsByLongs = (...args) => Recorder.prototype.setPixelsByLongs.apply(recorder, args) ?? sleep(pause);
+    return join(shared, recorder);
+  });
+  await shared.startProduction();
+  const { frames } = await record(animation);
+  expect(slower.frames.map(({ rgba }) => rgba)).toEqual(slower.frames.map(({ index }) => frames[index].rgba));
+  expect(slower.frames.reduce((sum, { duration }) => sum + duration, 0)).toBe(30 * 40);
+  expect(slower.rects.length).toBeLessThan(2 * slower.frames.length);
+});

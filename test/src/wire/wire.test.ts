@@ -119,7 +119,7 @@ test.each([
   ['damaged deflate', wire(init, wirePixels({ width: 9, packing: 1 }, [1, 2, 3])), 'CORRUPT', /damaged/],
   ['no palette', wire(init, wirePixels({ encoding: 0 }, [0])), 'CORRUPT', /before a palette/],
   ['an unknown record', wire(init, wireRecord(99)), 'CORRUPT', /kind 99/],
-  ['an unknown error', wire(wireRecord(8, 'ON_FIRE help')), 'SOURCE_FAILED', /ON_FIRE help/],
+  ['an unknown error', wire(wireRecord(8, 'ON_FIRE help')), 'CORRUPT', /ON_FIRE help/],
   ['a page of an error', new Response('<h1>', { status: 502 }), 'SOURCE_FAILED', /502/],
 ])('%s', async (_name, source, code, message) =>
   expect((await collect(source)).at(-1)).toMatchObject({ code, message: expect.stringMatching(message) }),

@@ -86,8 +86,9 @@ export function composite(width, height, layers) {
       if (column >= width || row >= height) continue;
       const at = (row * width + column) * 4;
       const [over, under] = [rgba[4 * i + 3] / 255, blend ? (canvas[at + 3] / 255) * (1 - rgba[4 * i + 3] / 255) : 0];
-      for (let c = 0; c < 3; c++)
+      for (let c = 0; c < 3; c++) {
         shown[at + c] = Math.round((rgba[4 * i + c] * over + canvas[at + c] * under) / (over + under));
+      }
       shown[at + 3] = Math.round(255 * (over + under));
       cleared.fill(0, at, at + 4);
     }

@@ -2,8 +2,9 @@ import { bytes, little, noise } from './pictures.js';
 
 function subBlocks(data) {
   const blocks = [];
-  for (let at = 0; at < data.length; at += 255)
+  for (let at = 0; at < data.length; at += 255) {
     blocks.push([Math.min(255, data.length - at)], data.slice(at, at + 255));
+  }
   return Buffer.concat([...blocks, [0]].map((block) => Buffer.from(block)));
 }
 

@@ -20,8 +20,9 @@ export function picture(width, height, channels = 3) {
   const data = Buffer.alloc(width * height * channels);
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
-      for (let c = 0; c < channels; c++)
+      for (let c = 0; c < channels; c++) {
         data[at++] = 122 + 110 * Math.sin(x / (17 + 9 * c) + c) * Math.cos(y / (29 - 4 * c)) + next(12);
+      }
     }
   }
   return sharp(data, { raw: { width, height, channels } });

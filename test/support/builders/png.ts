@@ -57,8 +57,9 @@ export function png(options) {
   } = options;
   const parts = [pngStart(options), chunk('eXIf', exif(orientation)), ...extra];
   if (colorType === 3) parts.push(chunk('PLTE', noise(3 * 2 ** bitDepth)));
-  if (transparent && colorType <= 3)
+  if (transparent && colorType <= 3) {
     parts.push(chunk('tRNS', colorType === 3 ? [0, 128] : Array(CHANNELS[colorType]).fill(uint16(1)).flat()));
+  }
   for (let at = 0; at < data.length; at += idatBytes) parts.push(chunk('IDAT', data.subarray(at, at + idatBytes)));
   return Buffer.concat([...parts, IEND]);
 }

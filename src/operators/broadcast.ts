@@ -22,6 +22,7 @@ export class Broadcast {
   #image: { init: InitEvent; picture: RetainedPicture } | undefined;
   #boundary: FrameEvent | PassEvent | undefined;
   #pastFirstFrame = false;
+  #running: Promise<void> | undefined;
   #end: { error?: ImageError } | undefined;
 
   constructor(source: XImageProducer) {
@@ -43,7 +44,7 @@ export class Broadcast {
     const backlog = this.#backlogOfNewcomer();
     this.#viewers.set(backlog, production);
     onAbort(production.signal, () => this.#leave(backlog));
-    if (this.#viewers.size === 1 && !this.signal.aborted) this.#run();
+    this.#running ??= this.#run();
     return this.#eventsFor(backlog);
   }
 
@@ -87,8 +88,11 @@ export class Broadcast {
 
   #leave(backlog: Backlog): void {
     for (const group of [this.#viewers, this.#waiting, this.#working]) group.delete(backlog);
-    if (this.#viewers.size === 0) this.#stop.abort('abandoned');
-    this.#demand.notify();
+    // A viewer that takes its place in the same tick keeps the source.
+    queueMicrotask(() => {
+      if (this.#viewers.size === 0) this.#stop.abort('abandoned');
+      this.#demand.notify();
+    });
   }
 
   async #run(): Promise<void> {

@@ -10,7 +10,7 @@ import { relayProgress } from './derived-producer.js';
 /**
  * Decodes once for consumers that come and go. After the start, a new consumer joins at once: it gets `init`, the
  * picture so far and then the live calls, or the final picture. A slow one gets merged updates, and holds up nobody.
- * If all leave before the end, the source is released, and the next start produces it again.
+ * If all leave before the end, the source is released, and the next to join has it produced again.
  *
  * @example
  * const shared = share(new ImageProducer(await fetch(url)));
@@ -34,19 +34,13 @@ class Shared extends Producer {
   async startProduction(): Promise<Outcome> {
     const { consumers } = this;
     if (consumers.length === 0) return nobodyListens();
-    if (!this.#broadcast || this.#broadcast.abandoned) {
-      this.#seats.clear();
-      this.#broadcast = new Broadcast(this.#source);
-      relayProgress(this.#source, this.#broadcast.signal, (progress) => this.reportProgress(progress));
-    }
-    const broadcast = this.#broadcast;
-    const outcomes = await Promise.all(consumers.map((consumer) => this.#seat(consumer, broadcast)));
+    const outcomes = await Promise.all(consumers.map((consumer) => this.#seat(consumer)));
     const outcome = outcomes.find(({ status }) => status !== ImageStatus.IMAGESTATUS_ABORTED) ?? outcomes[0];
     return { ...outcome, consumerErrors: outcomes.flatMap(({ consumerErrors }) => consumerErrors) };
   }
 
   protected override consumerAdded(consumer: XImageConsumer): void {
-    if (this.#broadcast && !this.#broadcast.abandoned) this.#seat(consumer, this.#broadcast);
+    if (this.#broadcast) this.#seat(consumer);
   }
 
   protected consumerRemoved(consumer: XImageConsumer): void {
@@ -61,10 +55,18 @@ class Shared extends Producer {
     super.disposing();
   }
 
-  #seat(consumer: XImageConsumer, broadcast: Broadcast): Promise<Outcome> {
+  #currentBroadcast(): Broadcast {
+    if (!this.#broadcast || this.#broadcast.abandoned) {
+      this.#broadcast = new Broadcast(this.#source);
+      relayProgress(this.#source, this.#broadcast.signal, (progress) => this.reportProgress(progress));
+    }
+    return this.#broadcast;
+  }
+
+  #seat(consumer: XImageConsumer): Promise<Outcome> {
     let seat = this.#seats.get(consumer);
     if (!seat) {
-      const production = new Production(this, [consumer]);
+      const [production, broadcast] = [new Production(this, [consumer]), this.#currentBroadcast()];
       seat = { production, outcome: production.run((control) => broadcast.watch(control)) };
       this.#seats.set(consumer, seat);
     }

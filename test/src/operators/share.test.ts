@@ -115,3 +115,15 @@ test('after a missed frame, a slower consumer gets only whole frames', async () 
   expect(slower.frames.reduce((sum, { duration }) => sum + duration, 0)).toBe(30 * 40);
   expect(slower.rects.length).toBeLessThan(2 * slower.frames.length);
 });
+
+test('a consumer that takes the place of the last keeps a stream', async () => {
+  const stall = stalling(still, 9000);
+  const shared = share(new ImageProducer(stall.source));
+  const first = join(shared);
+  shared.startProduction();
+  await vi.waitFor(() => expect(first.info).toBeDefined());
+  shared.removeConsumer(first);
+  const second = join(shared);
+  stall.resume();
+  await vi.waitFor(() => expect(second.status).toBe(DONE));
+});

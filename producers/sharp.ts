@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
 import sharp, { type Metadata, type ResizeOptions, type Sharp } from 'sharp';
 import { codecQueue } from '../src/async/codec-queue.js';
-import { describeSize, type Size, sameSize, wholeOf } from '../src/pixels/geometry.js';
+import { viewOf } from '../src/bytes/bytes.js';
+import { areaOf, describeSize, type Size, sameSize, wholeOf } from '../src/pixels/geometry.js';
 import { GRAY_8, indexGrays } from '../src/pixels/gray.js';
 import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
 import { bytesOf, directPixels, type Pixels } from '../src/pixels/pixels.js';
@@ -10,6 +11,10 @@ import type { FitTarget } from './format.js';
 
 /** Calls that one image keeps in flight. */
 export const CALLS_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
+
+/** `ensureAlpha` takes 0.4 ms to set up, in which this many pixels can be given their alpha here. */
+const OWN_ALPHA_PIXELS = 1 << 17;
+const OPAQUE = 0xff << 24;
 
 export interface SharpRequest {
   /** The format's name, for messages. */
@@ -48,12 +53,18 @@ export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): 
   }
   const rect = wholeOf(size);
   if (info.channels === 1) return { ...rect, encoding: 'indexed', data: bytesOf(data), palette: GRAY_8 };
-  const pixels = directPixels(
-    rect,
-    deep ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2) : bytesOf(data),
-  );
+  const samples = deep ? new Uint16Array(data.buffer, data.byteOffset, data.length / 2) : bytesOf(data);
+  const pixels = directPixels(rect, info.channels === 3 ? withAlpha(data) : samples);
   // Grey that went through a profile comes back as RGBA.
   return request.gray && isNeutral(pixels) && isOpaque(pixels) ? indexGrays(pixels) : pixels;
+}
+
+/** Each load ends with its pixel, so that none runs past the end. */
+function withAlpha(rgb: Uint8Array): Uint8Array {
+  const [view, words] = [viewOf(rgb), new Int32Array(rgb.length / 3)];
+  words[0] = rgb[0] | (rgb[1] << 8) | (rgb[2] << 16) | OPAQUE;
+  for (let i = 1; i < words.length; i++) words[i] = (view.getInt32(3 * i - 1, true) >> 8) | OPAQUE;
+  return bytesOf(words);
 }
 
 export function readMetadata(
@@ -63,11 +74,11 @@ export function readMetadata(
   return call(request, () => sharp(file, { failOn: 'error', limitInputPixels: false, page: request.page }).metadata());
 }
 
-function pipelineFor(file: Uint8Array, { gray, deep, hasProfile, strict, page }: SharpRequest): Sharp {
+function pipelineFor(file: Uint8Array, { size, gray, deep, hasProfile, strict, page }: SharpRequest): Sharp {
   // The pixel limit has been applied to the header, and may be higher than sharp's own.
   const image = sharp(file, { failOn: strict ? 'warning' : 'error', limitInputPixels: false, page });
   if (gray && !hasProfile) return image.toColourspace('b-w').raw();
-  if (!deep) return image.ensureAlpha().raw();
+  if (!deep) return (areaOf(size) > OWN_ALPHA_PIXELS ? image.ensureAlpha() : image).raw();
   image.toColourspace('rgb16');
   // sharp converts profiled 16-bit RGB to P3, and leaves it there unless it is told.
   if (hasProfile && deep === 'rgb16') image.withIccProfile('srgb');

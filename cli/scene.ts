@@ -17,7 +17,7 @@ function ridge(color: string, index: number): string {
 }
 
 /** A sunset over a lake. `phase`, from 0 to 1, moves the sun and the ripples round one loop. */
-export function sceneSvg({ width, height }: Size, phase = 0): string {
+function sceneSvg({ width, height }: Size, phase = 0): string {
   const angle = 2 * Math.PI * phase;
   const [sunX, sunY] = [1010 + 260 * Math.sin(angle), 390 - 70 * Math.cos(angle)];
   const stars = Array.from(

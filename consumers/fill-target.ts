@@ -1,6 +1,7 @@
+import { timeSliced } from '../src/async/time-slice.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import { contains, describeSize, type Size, wholeOf } from '../src/pixels/geometry.js';
-import type { Pixels } from '../src/pixels/pixels.js';
+import { type Pixels, splitIntoBands } from '../src/pixels/pixels.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { withFirstFrame } from '../src/protocol/iterate.js';
 
@@ -20,7 +21,9 @@ export function fillTarget<T>(producer: XImageProducer, open: (size: Size) => Ta
         1,
       );
     }
-    for await (const pixels of rectangles) target.paint(pixels);
+    for await (const pixels of rectangles) {
+      for await (const band of timeSliced(splitIntoBands(pixels))) target.paint(band);
+    }
     return target.image;
   });
 }

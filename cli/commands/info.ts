@@ -28,7 +28,7 @@ export function addInfoCommand(program: Command, signal: AbortSignal): void {
   });
 }
 
-export function describeHeader(header: Size & ImageInfo): string {
+function describeHeader(header: Size & ImageInfo): string {
   const { format, colorType, bitDepth, hasAlpha, progressive, orientation, loop, pages = 1 } = header;
   const facts = [
     `${format} ${describeSize(header)}`,

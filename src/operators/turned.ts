@@ -1,4 +1,5 @@
 import { type Turn, turnPixels, turnSize } from '../pixels/orientation.js';
+import { splitIntoBands } from '../pixels/pixels.js';
 import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events.js';
 
 export function turnHeader(init: InitEvent, turn: Turn): InitEvent {
@@ -17,8 +18,10 @@ export async function* turned(
       const turn = turnOf(event);
       if (turn.transpose || turn.mirrorX || turn.mirrorY) upright = { canvas: turnHeader(event, turn), turn };
       yield upright?.canvas ?? event;
+    } else if (event.type === 'pixels' && upright) {
+      for (const band of splitIntoBands(event)) yield pixelsEvent(turnPixels(band, upright.canvas, upright.turn));
     } else {
-      yield event.type === 'pixels' && upright ? pixelsEvent(turnPixels(event, upright.canvas, upright.turn)) : event;
+      yield event;
     }
   }
 }

@@ -28,7 +28,7 @@ export function grayOf(red: number, green: number, blue: number): number {
 }
 
 /** `grayOf` for bytes, by table. */
-export function grayOfBytes(red: number, green: number, blue: number): number {
+function grayOfBytes(red: number, green: number, blue: number): number {
   levels ??= Uint8Array.from({ length: LIGHT_STEPS + 1 }, (_, step) => 255 * fromLight(step / LIGHT_STEPS) + 0.5);
   return levels[(luminance(LIGHT[red], LIGHT[green], LIGHT[blue]) + 0.5) | 0];
 }

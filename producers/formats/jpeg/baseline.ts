@@ -16,7 +16,7 @@ const MIN_FULL_BAND_ROWS = 4;
 /** libvips' buffers grow with the width, and its cache holds those of many calls, so a wide band goes in tiles. */
 const WIDEST_BAND = 8192;
 const TILE_WIDTH = 2048;
-const TILE_PIXELS = 1 << 19;
+const TILE_PIXELS = 450_000;
 /** How long finished rows wait for more before they go as a smaller band. */
 const PATIENCE_MS = 10;
 
@@ -34,10 +34,9 @@ export async function* decodeBands(
   request: SharpRequest,
 ): AsyncGenerator<ImageEvent> {
   const { width } = header.frame;
-  const tiled = width > WIDEST_BAND && !header.hasProfile;
-  const stretches = divide(layout.across, tiled ? Math.ceil(width / TILE_WIDTH) : 1);
-  const bandPixels = tiled ? TILE_PIXELS * stretches.length : header.hasProfile ? PROFILED_BAND_PIXELS : BAND_PIXELS;
-  const bandRows = Math.max(MIN_FULL_BAND_ROWS, Math.ceil(bandPixels / (width * layout.down.mcuSize)));
+  const { tiles, piecePixels, inFlight } = planOf(header);
+  const stretches = divide(layout.across, tiles);
+  const bandRows = Math.max(MIN_FULL_BAND_ROWS, Math.ceil((tiles * piecePixels) / (width * layout.down.mcuSize)));
   const walker = new ScanWalker(
     reader,
     layout,
@@ -54,17 +53,23 @@ export async function* decodeBands(
     }
   }
 
-  const decoded = mapAhead(pieces(), tiled ? 2 : CALLS_IN_FLIGHT, async (piece) => {
+  const decoded = mapAhead(pieces(), inFlight, async (piece) => {
     const size = rectOfPiece(layout, piece);
     const file = writeScan(encodeHeader(header, size, layout.overrides), piece.runs, layout.blocks);
     return tileOf(await decodeWithSharp(file, { ...request, size }), layout, piece);
   });
-  const tiles: Tile[] = [];
+  const row: Tile[] = [];
   for await (const tile of decoded) {
-    if (tiles.push(tile) < stretches.length) continue;
-    for (const band of stitch(tiles.splice(0), width)) yield pixelsEvent(band);
+    if (row.push(tile) < tiles) continue;
+    for (const band of stitch(row.splice(0), width)) yield pixelsEvent(band);
   }
   if (walker.hasSpareBytes) yield warning('The JPEG has stray bytes in its scan');
+}
+
+function planOf({ frame, hasProfile }: Header): { tiles: number; piecePixels: number; inFlight: number } {
+  if (hasProfile) return { tiles: 1, piecePixels: PROFILED_BAND_PIXELS, inFlight: CALLS_IN_FLIGHT };
+  if (frame.width <= WIDEST_BAND) return { tiles: 1, piecePixels: BAND_PIXELS, inFlight: CALLS_IN_FLIGHT };
+  return { tiles: Math.ceil(frame.width / TILE_WIDTH), piecePixels: TILE_PIXELS, inFlight: 2 };
 }
 
 async function* gatherBands(

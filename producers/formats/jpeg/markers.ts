@@ -31,7 +31,7 @@ export interface Segment {
   strayBytes: number;
 }
 
-export function isRestart(marker: number): boolean {
+function isRestart(marker: number): boolean {
   return (marker & 0xf8) === Marker.RST0;
 }
 

@@ -25,8 +25,8 @@ const WORK: Work[] = [
   { name: '12 MP still WebP', input: '12mp.webp' },
   { name: '320×240 JPEG', input: 'small.jpg', runs: 400 },
   { name: '320×240 PNG', input: 'small.png', runs: 400 },
-  { name: '400 px thumbnail', input: '12mp.jpg', job: 'thumbnail', runs: 41 },
-  { name: 'Eight JPEGs at once', input: '12mp.jpg', atOnce: 8, runs: 5 },
+  { name: '400 px thumbnail', input: '12mp.jpg', job: 'thumbnail', runs: 20 },
+  { name: 'Eight JPEGs at once', input: '12mp.jpg', atOnce: 8, runs: 3 },
   { name: 'readImage, 12 MP JPEG', input: '12mp.jpg', job: 'channels' },
   { name: 'readImage, 12 MP PNG', input: '12mp.png', job: 'channels' },
   { name: 'RGBA to a BGRA bitmap', input: '12mp.jpg', job: 'bgra' },
@@ -35,6 +35,7 @@ const WORK: Work[] = [
   { name: '600-frame GIF', input: '600.gif', runs: 1 },
 ];
 
+const ROUNDS = 3;
 const COLUMNS = {
   first: 'First pixel',
   whole: 'Whole',
@@ -48,6 +49,20 @@ const NAMES = Object.keys(COLUMNS) as (keyof Figures)[];
 function measure(task: Task): Figures {
   const script = fileURLToPath(new URL('measure.js', import.meta.url));
   return JSON.parse(execFileSync(process.execPath, [script, JSON.stringify(task)], { encoding: 'utf8' }));
+}
+
+/** The decoders take turns, since a machine's speed drifts. Noise only adds time, so each keeps its best figures. */
+function compare(task: Omit<Task, 'decoder'>): Figures[] {
+  const decoders = ['rasterflow', 'sharp'] as const;
+  const rounds = Array.from({ length: task.runs > 1 ? ROUNDS : 1 }, () =>
+    decoders.map((decoder) => measure({ ...task, decoder })),
+  );
+  return decoders.map((_, side) => {
+    const best = { ...rounds[0][side] };
+    for (const name of NAMES.filter((name) => name in best))
+      best[name] = Math.min(...rounds.map((round) => round[side][name] ?? Number.NaN));
+    return best;
+  });
 }
 
 function printRow(name: string, decoder: string, cells: string[]): void {
@@ -77,10 +92,10 @@ printRow(
   '-',
   NAMES.map(() => '-:'),
 );
-for (const { name, input, peer, path = '', job = 'pixels', runs = 15, atOnce = 1 } of chosen) {
+for (const { name, input, peer, path = '', job = 'pixels', runs = 8, atOnce = 1 } of chosen) {
   const task = { path: input ? await inputPath(input) : path, job, runs, atOnce };
-  const sharps = measure({ ...task, decoder: 'sharp' });
-  printRow(name, 'rasterflow', cellsOf(measure({ ...task, decoder: 'rasterflow' }), sharps));
+  const [ours, sharps] = compare(task);
+  printRow(name, 'rasterflow', cellsOf(ours, sharps));
   printRow('', 'sharp', cellsOf(sharps));
   if (peer) printRow('', peer, cellsOf(measure({ ...task, decoder: peer, runs: 3 }), sharps));
 }

@@ -97,5 +97,5 @@ for (const name of ['first', 'whole', 'cpu'] as const) {
 }
 const few = Math.min(task.runs, 3);
 figures.stall = quantile(await repeat(few, () => longestStall(file)), 0.5);
-if (task.atOnce === 1 && task.job === 'pixels') figures.tail = quantile(await repeat(few, () => tail(file)), 0.5);
+if (task.atOnce === 1 && task.job === 'pixels') figures.tail = await tail(file);
 console.log(JSON.stringify(figures));

@@ -32,7 +32,8 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   for (; frame; frame = await blocks.readFrame(screen)) {
     const pixels = frame.rect.width * frame.rect.height;
     enforce(context.limits, 'maxPixels', pixels);
-    lzw.start((await reader.read(1))[0], pixels);
+    // Only the first frame's indices are delivered. The others are done with once they are on the canvas.
+    lzw.start((await reader.read(1))[0], pixels, compositor.frameCount > 1);
     const data = new SubBlocks(reader);
     const isFirst = compositor.frameCount === 0;
     yield* compositor.frame(frame, new FrameData(reader, data, lzw, frame).pixels(context.previews && isFirst));

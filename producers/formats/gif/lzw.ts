@@ -28,11 +28,12 @@ export class LzwDecoder {
   /** Whether the end code has come. */
   ended = false;
 
-  /** Begins an image of `pixels` indices, in new memory. */
-  start(minCodeSize: number, pixels: number): void {
+  /** Begins an image of `pixels` indices. With `overwrite`, it may take the memory of the image before. */
+  start(minCodeSize: number, pixels: number, overwrite: boolean): void {
     if (minCodeSize < 1 || minCodeSize > 8) throw corrupt(`A GIF frame has the invalid code size ${minCodeSize}`);
     // The last string may overshoot, and is copied in whole strides.
-    this.#output = new Uint8Array(ROOTS + pixels + Math.min(pixels, MAX_CODES) + 2 * STRIDE);
+    const length = ROOTS + pixels + Math.min(pixels, MAX_CODES) + 2 * STRIDE;
+    if (!overwrite || this.#output.length < length) this.#output = new Uint8Array(length);
     for (let code = 0; code < 1 << minCodeSize; code++) {
       this.#output[code] = this.#starts[code] = code;
       this.#lengths[code] = 1;
@@ -45,7 +46,7 @@ export class LzwDecoder {
     this.#invalid = this.ended = false;
   }
 
-  /** The indices so far. They never change. */
+  /** The image's indices so far, which later ones do not change. */
   get indices(): Uint8Array {
     return this.#output.subarray(ROOTS, this.#position);
   }

@@ -4,7 +4,7 @@ import { scenePixels } from '../cli/scene.js';
 
 const FOLDER = 'build/bench-inputs';
 const FRAME = { width: 480, height: 360 };
-/** It gives the files about the size that a photograph's have. */
+/** Without noise a drawing would compress to almost nothing. */
 const GRAIN = 5;
 
 async function still(width: number, height: number): Promise<Sharp> {

@@ -36,6 +36,7 @@ export class Production implements ProductionControl {
   readonly #warnings = new Set<string>();
   readonly #consumerErrors: ConsumerError[] = [];
   #palette: Uint32Array | undefined;
+  #passes = 0;
   #stage: 'opening' | 'delivering' | 'ending' = 'opening';
 
   constructor(producer: XImageProducer, consumers: Iterable<XImageConsumer>) {
@@ -101,8 +102,11 @@ export class Production implements ProductionControl {
       case 'pixels':
         await this.#announceModel(event.encoding === 'indexed' ? event.palette : NO_PALETTE);
         return this.signal.aborted ? undefined : this.#broadcast(pixelsCall(event));
-      case 'pass':
-        return this.#broadcast((consumer) => consumer.completePass?.(event.pass));
+      case 'pass': {
+        // Counted here, since a filter, a share or a wire stream may have left some out.
+        const pass = this.#passes++;
+        return this.#broadcast((consumer) => consumer.completePass?.(pass));
+      }
       case 'frame': {
         const frame = { index: event.index, duration: event.duration };
         return this.#broadcast((consumer) =>

@@ -132,3 +132,8 @@ test('painting over and over counts against the total of pixels', async () => {
   );
   expect(error.message).toMatch(/maxTotalPixels/);
 });
+
+test('passes are counted from 0, whatever the stream calls them', async () => {
+  const passes = [7, 7].map((number) => wireRecord(4, uint32(number)));
+  expect((await record(new WireProducer(wire(wireInit(1, 1), ...passes, WIRE_DONE)))).passes).toHaveLength(2);
+});

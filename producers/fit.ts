@@ -54,10 +54,10 @@ async function ask(chooser: XSizeChooser, { width, height, info }: InitEvent): P
 
 /** sharp has libjpeg shrink by 2, 4 or 8 first. That drops the odd pixels, which can change how a side rounds. */
 function fitJpeg(source: Size, box: Size): Scaling {
-  const shrink = Math.max(source.width / box.width, source.height / box.height);
+  const shrink = Math.min(Math.max(source.width / box.width, source.height / box.height), source.width, source.height);
   const step = [8, 4, 2].find((factor) => Math.floor(shrink) > factor) ?? 1;
   const loaded = { width: Math.floor(source.width / step), height: Math.floor(source.height / step) };
-  if (loaded.width === 0 || loaded.height === 0) return fitInside(source, box);
+
   const { width, height, window } = fitInside(loaded, box);
   return {
     width,

@@ -37,14 +37,15 @@ export class FilterAxis {
   readonly weights: Float32Array;
   readonly #length: number;
 
-  /** `window`, of a source of `length` pixels, becomes `count` pixels. */
+  /** `window`, of a source of `pixels`, becomes `count` pixels. */
   constructor(
-    length: number,
+    pixels: number,
     window: Span,
     count: number,
     { step, otherAxisGrows }: { step: number; otherAxisGrows: boolean },
   ) {
     const shrink = (window.end - window.start) / count;
+    const length = pixels - (pixels % step);
     this.#length = length;
     this.cellSize = step * Math.max(1, Math.floor(length / step / count / FILTERED_SHRINK));
     const cells = Math.ceil(length / this.cellSize);

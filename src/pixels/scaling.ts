@@ -4,7 +4,7 @@ import { type Rect, type Size, wholeOf } from './geometry.js';
 /** A new size, and the part of the source that it shows, in fractions of pixels. */
 export interface Scaling extends Size {
   window: Rect;
-  /** Runs of this many pixels are averaged first, as a JPEG decoder's shrink-on-load does. */
+  /** Runs of this many pixels are averaged first, and the odd ones dropped, as a JPEG decoder's shrink-on-load does. */
   step?: number;
 }
 
@@ -15,7 +15,9 @@ export function stretchTo(source: Size, { width, height }: Size): Scaling {
 /** The same factor on both axes, as in sharp: each side rounds to nearest, and the window is centred. */
 export function shrinkBy(source: Size, factor: number): Scaling {
   const [x, y] = [source.width, source.height].map((length) => {
-    const count = Math.max(1, Math.round(length / factor));
+    // libvips is given the inverse, and the last bit of its arithmetic decides where a half goes.
+    const scale = 1 / factor;
+    const count = Math.max(1, Math.round(scale > 1 ? length * scale : length / (1 / scale)));
     const span = factor < 1 ? count * factor : Math.min(factor, length) * count;
     return { count, span, start: factor < 1 ? 0 : (length - span) / 2 };
   });

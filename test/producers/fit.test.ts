@@ -1,12 +1,13 @@
 import { ImageProducer, probe, XSizeChooser } from 'rasterflow';
+import sharp from 'sharp';
 import { expect, test, vi } from 'vitest';
 import { flipBook } from '../support/builders/gif.js';
 import { jpeg } from '../support/builders/jpeg.js';
-import { picture } from '../support/builders/pictures.js';
+import { noise, picture } from '../support/builders/pictures.js';
 import { rasterflow } from '../support/command.js';
 import { scratch } from '../support/files.js';
-import { DONE, Recorder, record } from '../support/record.js';
-import { stalling } from '../support/sources.js';
+import { DONE, meanError, Recorder, record } from '../support/record.js';
+import { chunked, stalling } from '../support/sources.js';
 
 const turned = jpeg({ width: 200, height: 100, orientation: 6 });
 
@@ -80,4 +81,25 @@ test.each([
 ])('a %i×%i WebP rounds a half as sharp does', async (width, height, fitted, expected) => {
   const file = await picture(width, height).webp({ effort: 0 }).toBuffer();
   expect(await record(file, { fit: { width: fitted } })).toMatchObject({ width: fitted, height: expected });
+});
+
+test.each([
+  [793, 7, 61],
+  [545, 13, 160],
+  [861, 5, 33],
+])("a streamed %i×%i strip is within 3 of sharp's thumbnail", async (width, height, fitted) => {
+  const file = await sharp(noise(6 * 6 * 3), { raw: { width: 6, height: 6, channels: 3 } })
+    .resize(width, height, { fit: 'fill' })
+    .jpeg()
+    .toBuffer();
+  const truth = await sharp(file).resize({ width: fitted }).ensureAlpha().raw().toBuffer();
+  expect(
+    meanError((await record(chunked(file, [200], 1), { fit: { width: fitted } })).rgba, truth),
+  ).toBeLessThanOrEqual(3);
+});
+
+test("a side of exactly a half rounds as sharp's does", async () => {
+  const file = await picture(184, 115).png().toBuffer();
+  const { info } = await sharp(file).resize({ width: 108 }).toBuffer({ resolveWithObject: true });
+  expect((await record(file, { fit: { width: 108 } })).height).toBe(info.height);
 });

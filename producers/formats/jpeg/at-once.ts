@@ -37,7 +37,12 @@ export async function tryInOneCall(
   await reader.request(ONE_CALL_BYTES).catch(ignore);
   const { at, found } = findMarker(reader.peek());
   if (!found) return undefined;
-  const file = concat([...encodeHeader(header), reader.peek(at), END_OF_IMAGE]);
+  // Beside a thumbnail's decode, a copy of the file is no small cost.
+  const end = reader.position + at + END_OF_IMAGE.length;
+  const asStored = request.fit && header.strayBytes === 0 && header.stored[end - 1] === Marker.EOI;
+  const file = asStored
+    ? header.stored.subarray(0, end)
+    : concat([...encodeHeader(header), reader.peek(at), END_OF_IMAGE]);
   const pixels = await decodeWithSharp(file, { ...request, strict: true }).catch(unless('CORRUPT'));
   if (pixels) reader.take(at);
   return pixels && [pixels];

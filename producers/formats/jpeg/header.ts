@@ -44,6 +44,8 @@ export interface HuffmanTable {
 
 /** All that comes before the first scan's data. */
 export interface Header {
+  /** The file from its first byte, as far as it was buffered at the start. */
+  stored: Uint8Array;
   frame: Frame;
   scan: Scan;
   /** The start marker, and the segments that decide the pixels, but for the frame and scan headers. */
@@ -64,6 +66,7 @@ export function isTable({ marker }: Segment): boolean {
 }
 
 export async function readHeader(reader: ByteReader, context: DecodeContext): Promise<Header> {
+  const stored = reader.peek();
   const preamble = new ByteQueue();
   preamble.append(await reader.read(START_OF_IMAGE.length));
   const huffmanTables = new Map<number, HuffmanTable>();
@@ -82,6 +85,7 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       if (!frame) throw corrupt('The JPEG has a scan before its frame header');
       const scan = parseScan(segment);
       return {
+        stored,
         frame,
         scan,
         preamble: preamble.take(),

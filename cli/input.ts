@@ -4,6 +4,7 @@ import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { ImageSource } from '../producers/file-source.js';
 import { ImageProducer } from '../producers/image-producer.js';
+import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import type { Size } from '../src/pixels/geometry.js';
 import { abortedBy, ImageError, messageOf } from '../src/protocol/errors.js';
 import { defaultLimits } from '../src/protocol/limits.js';
@@ -64,7 +65,7 @@ type WebStream = Parameters<typeof Readable.fromWeb>[0];
 
 async function download(url: string, signal: AbortSignal, timeoutMs: number): Promise<Response> {
   const silence = new AbortController();
-  const timer = setTimeout(() => silence.abort(), Math.min(timeoutMs, 2 ** 31 - 1));
+  const timer = setTimeout(() => silence.abort(), Math.min(timeoutMs, LONGEST_TIMER_MS));
   try {
     return await fetch(url, { signal: AbortSignal.any([signal, silence.signal]) });
   } catch (error) {

@@ -1,9 +1,9 @@
 import { boxOf } from '../src/operators/resize.js';
-import { blendedInfo } from '../src/operators/scaled.js';
+import { scaledHeader } from '../src/operators/scaled.js';
 import { turnHeader } from '../src/operators/turned.js';
 import { type Size, sameSize } from '../src/pixels/geometry.js';
 import { type Turn, turnSize } from '../src/pixels/orientation.js';
-import { fitInside, type Scaling, stretchTo } from '../src/pixels/scaling.js';
+import { fitInside, type Scaling, shrinkToFit, stretchTo } from '../src/pixels/scaling.js';
 import type { XSizeChooser } from '../src/protocol/contracts.js';
 import { toImageError } from '../src/protocol/errors.js';
 import type { InitEvent } from '../src/protocol/events.js';
@@ -36,11 +36,7 @@ export async function planFit(
   const box = { width: Math.min(width, stored.width), height: Math.min(height, stored.height) };
   const scaling = (LOADERS.get(stored.info.format) ?? fitInside)(stored, box);
   if (sameSize(scaling, stored)) return undefined;
-  return {
-    scaling,
-    box,
-    init: { ...stored, width: scaling.width, height: scaling.height, info: blendedInfo(stored.info) },
-  };
+  return { scaling, box, init: scaledHeader(stored, scaling) };
 }
 
 async function ask(chooser: XSizeChooser, { width, height, info }: InitEvent): Promise<Size | undefined> {
@@ -54,7 +50,7 @@ async function ask(chooser: XSizeChooser, { width, height, info }: InitEvent): P
 
 /** sharp has libjpeg shrink by 2, 4 or 8 first. That drops the odd pixels, which can change how a side rounds. */
 function fitJpeg(source: Size, box: Size): Scaling {
-  const shrink = Math.min(Math.max(source.width / box.width, source.height / box.height), source.width, source.height);
+  const shrink = Math.min(shrinkToFit(source, box), source.width, source.height);
   const step = [8, 4, 2].find((factor) => Math.floor(shrink) > factor) ?? 1;
   const loaded = { width: Math.floor(source.width / step), height: Math.floor(source.height / step) };
 
@@ -69,7 +65,7 @@ function fitJpeg(source: Size, box: Size): Scaling {
 
 /** libvips rounds a WebP's halves to even. */
 function fitWebp(source: Size, box: Size): Scaling {
-  const scale = 1 / Math.max(source.width / box.width, source.height / box.height);
+  const scale = 1 / shrinkToFit(source, box);
   const round = (side: number): number => Math.max(1, side % 1 === 0.5 ? 2 * Math.round(side / 2) : Math.round(side));
   return stretchTo(source, { width: round(source.width * scale), height: round(source.height * scale) });
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { onAbort } from '../../src/async/promises.js';
+import { LONGEST_TIMER_MS, onAbort } from '../../src/async/promises.js';
 import { type DecoderOptions, decoderOf, withDecoderOptions } from '../decoder-options.js';
 import { printable, reportFailure } from '../exit.js';
 import { openFolder } from '../server/folder.js';
@@ -7,7 +7,7 @@ import { openSamples } from '../server/samples.js';
 import { type ServerOptions, startServer } from '../server/server.js';
 import { integerParser } from '../values.js';
 
-const parseMilliseconds = integerParser(1, 2 ** 31 - 1);
+const parseMilliseconds = integerParser(1, LONGEST_TIMER_MS);
 
 export function addServeCommand(program: Command, signal: AbortSignal): void {
   const command = program

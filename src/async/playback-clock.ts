@@ -1,6 +1,4 @@
-import { Notifier, onAbort } from './promises.js';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+import { LONGEST_TIMER_MS, Notifier, onAbort } from './promises.js';
 
 /** Milliseconds that stand still while it is paused. */
 export class PlaybackClock {

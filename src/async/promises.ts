@@ -1,3 +1,6 @@
+/** A timer that is set for longer fires at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 export function ignore(): void {}
 
 export function isPromiseLike(value: unknown): value is PromiseLike<unknown> {

@@ -1,4 +1,4 @@
-import { ignore, Notifier, onAbort } from '../async/promises.js';
+import { ignore, LONGEST_TIMER_MS, Notifier, onAbort } from '../async/promises.js';
 import { TimeSlice } from '../async/time-slice.js';
 import { bytesOf } from '../pixels/pixels.js';
 import type { Progress } from '../protocol/contracts.js';
@@ -10,7 +10,6 @@ import type { ByteReader } from './byte-reader.js';
 import type { OpenSource } from './byte-source.js';
 
 const READ_AHEAD_BYTES = 512 * 1024;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export function truncated(bytes: number): ImageError {
   return new ImageError('TRUNCATED', `The file is cut short: it ends after ${bytes} bytes`);

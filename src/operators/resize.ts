@@ -1,7 +1,7 @@
 import { checkInteger, checkOneOf } from '../connection/arguments.js';
 import { IllegalArgumentException } from '../connection/exceptions.js';
 import { areaOf, describeSize, type Size } from '../pixels/geometry.js';
-import { fitInside, type Scaling, shrinkBy, stretchTo } from '../pixels/scaling.js';
+import { fitInside, type Scaling, shrinkBy, shrinkToFit, stretchTo } from '../pixels/scaling.js';
 import { ImageError } from '../protocol/errors.js';
 import { defaultLimits } from '../protocol/limits.js';
 import type { Operator } from '../protocol/producer.js';
@@ -27,7 +27,7 @@ export function resize({ fit = 'fill', ...size }: ResizeOptions): Operator {
   function scalingOf(source: Size): Scaling {
     if (fit === 'inside') return fitInside(source, box);
     if (size.width && size.height) return stretchTo(source, box);
-    const scaling = shrinkBy(source, Math.max(source.width / box.width, source.height / box.height));
+    const scaling = shrinkBy(source, shrinkToFit(source, box));
     // A thin image makes the side that follows vast, which the caller never asked for.
     if (areaOf(scaling) <= Math.max(areaOf(source), defaultLimits.maxPixels)) return scaling;
     const message = `resize would give ${describeSize(scaling)}, over its limit of ${defaultLimits.maxPixels} pixels (give both sides)`;

@@ -5,7 +5,7 @@ import { indexGrays } from '../pixels/gray.js';
 import { type Pixels, splitIntoBands } from '../pixels/pixels.js';
 import { Resampler } from '../pixels/resampler.js';
 import { Filter, type Scaling } from '../pixels/scaling.js';
-import type { ImageInfo } from '../protocol/contracts.js';
+
 import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events.js';
 
 /** The events of the scaled image. A `topDown` one takes flat memory, and any other a canvas of the source's size. */
@@ -44,7 +44,7 @@ class Scaler {
   #opaque: boolean;
 
   constructor(init: InitEvent, scaling: Scaling) {
-    this.header = { type: 'init', width: scaling.width, height: scaling.height, info: blendedInfo(init.info) };
+    this.header = scaledHeader(init, scaling);
     this.#filter = new Filter(init, scaling);
     this.#canvas = new Canvas(init);
     this.#opaque = !init.info.hasAlpha;
@@ -88,6 +88,7 @@ class Scaler {
 }
 
 /** Mixing pixels leaves any palette, and any depth under 8 bits. */
-export function blendedInfo(info: ImageInfo): ImageInfo {
-  return { ...info, colorType: info.colorType === 'gray' ? 'gray' : 'rgb', bitDepth: Math.max(8, info.bitDepth) };
+export function scaledHeader({ info }: InitEvent, { width, height }: Scaling): InitEvent {
+  const colorType = info.colorType === 'gray' ? 'gray' : 'rgb';
+  return { type: 'init', width, height, info: { ...info, colorType, bitDepth: Math.max(8, info.bitDepth) } };
 }

@@ -24,9 +24,14 @@ export function shrinkBy(source: Size, factor: number): Scaling {
   return { width: x.count, height: y.count, window: { x: x.start, y: y.start, width: x.span, height: y.span } };
 }
 
+/** The factor by which `source` must shrink to just fit in `box`. */
+export function shrinkToFit(source: Size, box: Size): number {
+  return Math.max(source.width / box.width, source.height / box.height);
+}
+
 /** The largest size inside `box`, never enlarged. */
 export function fitInside(source: Size, box: Size): Scaling {
-  return shrinkBy(source, Math.max(1, source.width / box.width, source.height / box.height));
+  return shrinkBy(source, Math.max(1, shrinkToFit(source, box)));
 }
 
 /** Both axes of a scaling. */

@@ -46,8 +46,9 @@ export async function* decodeBands(
 
   async function* pieces(): AsyncGenerator<Piece & { runs: Run[] }> {
     for await (const { first, rows } of gatherBands(reader, walker, layout, bandRows)) {
+      const all = rows.flat();
       for (const columns of stretches) {
-        const runs = rows.flat().filter(({ column }) => column >= columns.first && column < columns.end);
+        const runs = all.filter(({ column }) => column >= columns.first && column < columns.end);
         yield { columns, rows: { first, end: first + rows.length }, runs };
       }
     }

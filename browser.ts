@@ -1,10 +1,10 @@
 export { CanvasConsumer, type CanvasLike } from './consumers/canvas-consumer.js';
-export { ChannelImageConsumer } from './consumers/channel-image/channel-image-consumer.js';
-export { readImage } from './consumers/channel-image/read-image.js';
-export { type Frame, frames } from './consumers/frames.js';
+export { ChannelImageConsumer } from './consumers/memory/channel-image/channel-image-consumer.js';
+export { readImage } from './consumers/memory/channel-image/read-image.js';
+export { type Frame, frames } from './consumers/memory/frames.js';
+export { readBitmap } from './consumers/memory/read-bitmap.js';
+export { readXImage } from './consumers/memory/read-ximage.js';
 export { probe } from './consumers/probe.js';
-export { readBitmap } from './consumers/read-bitmap.js';
-export { readXImage } from './consumers/read-ximage.js';
 export { runSinks, type Sink, type SinkResults } from './consumers/run-sinks.js';
 export { type SinkFactory, SinkRegistry } from './consumers/sink-registry.js';
 export { type Statistics, statistics } from './consumers/statistics.js';

@@ -1,6 +1,6 @@
 export * from './browser.js';
 export { defaultSinks } from './consumers/built-in-sinks.js';
-export { writePng } from './consumers/png-writer.js';
+export { writePng } from './consumers/encoders/png-writer.js';
 export { writeRaw } from './consumers/raw-writer.js';
 export { writeImage } from './consumers/write-image.js';
 export type { ImageSource } from './producers/file-source.js';

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import sharp, { type Sharp } from 'sharp';
-import { scenePixels } from '../cli/scene.js';
+import { scenePixels } from '../server/scene.js';
 
 const FOLDER = 'build/bench-inputs';
 const FRAME = { width: 480, height: 360 };

@@ -2,9 +2,9 @@ import { delimiter } from 'node:path';
 import type { Command } from 'commander';
 import type { ImageFormat } from '../producers/format.js';
 import { defaultFormats } from '../producers/formats/index.js';
-import type { ImageProducerOptions } from '../producers/image-producer.js';
 import { imageIOFormat } from '../producers/java/imageio-format.js';
 import { JavaVirtualMachine } from '../producers/java/java-virtual-machine.js';
+import type { Decoder } from '../server/decoding.js';
 import type { Limits } from '../src/protocol/limits.js';
 import { parseLimit } from './values.js';
 
@@ -13,9 +13,6 @@ export interface DecoderOptions {
   /** Parsed into the formats, so that one VM serves all inputs. */
   javaClassPath?: ImageFormat[];
 }
-
-/** What holds for every image of one run. */
-export type Decoder = Pick<ImageProducerOptions, 'limits' | 'formats'>;
 
 export function withDecoderOptions(command: Command): Command {
   return command

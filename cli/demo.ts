@@ -5,15 +5,15 @@ import type { AddressInfo } from 'node:net';
 import { pipeline } from 'node:stream';
 import sharp from 'sharp';
 import { ImageProducer } from '../producers/image-producer.js';
+import { scenePixels } from '../server/scene.js';
+import { throttle } from '../server/throttle.js';
 import { ignore } from '../src/async/promises.js';
 import { events } from '../src/protocol/iterate.js';
 import type { Producer } from '../src/protocol/producer.js';
 import { ExitStatus } from './exit.js';
 import { formatBytes } from './progress-bar.js';
-import { scenePixels } from './scene.js';
 import { summarize } from './summary.js';
 import { paintInTerminal, terminalSize } from './terminal-painter.js';
-import { throttle } from './throttle.js';
 
 const SIZE = { width: 2400, height: 1500 };
 const DOWNLOAD_SECONDS = 4;

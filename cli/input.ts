@@ -4,13 +4,14 @@ import { Readable } from 'node:stream';
 import type { Command } from 'commander';
 import type { ImageSource } from '../producers/file-source.js';
 import { ImageProducer } from '../producers/image-producer.js';
+import { slowStream } from '../server/throttle.js';
+import { parseFit, parseRate } from '../server/values.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import type { Size } from '../src/pixels/geometry.js';
 import { abortedBy, ImageError, messageOf } from '../src/protocol/errors.js';
 import { defaultLimits } from '../src/protocol/limits.js';
 import { type DecoderOptions, decoderOf, withDecoderOptions } from './decoder-options.js';
-import { slowStream } from './throttle.js';
-import { integerParser, parseFit, parseRate } from './values.js';
+import { flagParser, integerParser } from './values.js';
 
 export const INPUT_HELP = 'a path, - for standard input, or an http(s) URL';
 
@@ -30,8 +31,12 @@ export interface Input {
 /** The flags of every command that reads an image. */
 export function withInputOptions(command: Command): Command {
   return withDecoderOptions(command)
-    .option('--fit <WxH>', 'reduce the image to fit inside this size, such as 400x400', parseFit)
-    .option('--rate <bytes>', 'read at most this much a second, such as 500k, to try a slow link', parseRate)
+    .option('--fit <WxH>', 'reduce the image to fit inside this size, such as 400x400', flagParser(parseFit))
+    .option(
+      '--rate <bytes>',
+      'read at most this much a second, such as 500k, to try a slow link',
+      flagParser(parseRate),
+    )
     .option('--page <n>', 'the page of a TIFF, from 0', integerParser(0))
     .option('--no-auto-orient', 'ignore the EXIF orientation');
 }

@@ -1,5 +1,6 @@
 import type { WriteStream } from 'node:tty';
 import { resize } from '../src/operators/resize.js';
+import { Canvas } from '../src/pixels/canvas.js';
 import type { Size } from '../src/pixels/geometry.js';
 import { type Pixels, toWords } from '../src/pixels/pixels.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
@@ -46,23 +47,17 @@ export function renderStill(producer: XImageProducer, box: Size): Promise<string
 /** A picture in half-block characters, above the cursor. */
 class Screen {
   readonly lines: number;
-  readonly #width: number;
-  readonly #words: Uint32Array;
+  readonly #canvas: Canvas;
   readonly #changedLines = new Set<number>();
 
   constructor({ width, height }: Size) {
-    this.#width = width;
     this.lines = Math.ceil(height / 2);
-    this.#words = new Uint32Array(width * this.lines * 2);
+    this.#canvas = new Canvas({ width, height: 2 * this.lines });
   }
 
   paint(pixels: Pixels): void {
-    const { x, y, width, height } = pixels;
-    const words = toWords(pixels);
-    for (let row = 0; row < height; row++) {
-      this.#words.set(words.subarray(row * width, (row + 1) * width), (y + row) * this.#width + x);
-      this.#changedLines.add((y + row) >>> 1);
-    }
+    this.#canvas.paint(pixels);
+    for (let y = pixels.y; y < pixels.y + pixels.height; y++) this.#changedLines.add(y >>> 1);
   }
 
   /** What redraws the lines that have changed, and puts the cursor back. */
@@ -75,11 +70,10 @@ class Screen {
   }
 
   draw(line: number): string {
-    const width = this.#width;
+    const { width } = this.#canvas;
+    const words = toWords(this.#canvas.view({ x: 0, y: 2 * line, width, height: 2 }));
     let text = '';
-    for (let at = 2 * line * width, end = at + width; at < end; at++) {
-      text += cell(this.#words[at], this.#words[at + width]);
-    }
+    for (let x = 0; x < width; x++) text += cell(words[x], words[x + width]);
     return `${text}${ESC}0m`;
   }
 }

@@ -1,20 +1,16 @@
 import { InvalidArgumentError } from 'commander';
-import type { Size } from '../src/pixels/geometry.js';
+import { messageOf } from '../src/protocol/errors.js';
 import { defaultLimits, type Limits } from '../src/protocol/limits.js';
 
-/** Bytes a second: `80000`, `500k`, `2.5M`. */
-export function parseRate(text: string): number {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?)([kmg]?)$/i.exec(text) ?? [];
-  const rate = Number(amount) * 1000 ** ['', 'k', 'm', 'g'].indexOf(unit?.toLowerCase());
-  if (rate >= 1) return rate;
-  throw new InvalidArgumentError('A rate is bytes a second, such as 500k or 2M.');
-}
-
-/** `400x300`, `400x` or `x300`. */
-export function parseFit(text: string): Partial<Size> {
-  const [, width, height] = /^([1-9]\d{0,8})?x([1-9]\d{0,8})?$/i.exec(text) ?? [];
-  if (width || height) return { width: Number(width) || undefined, height: Number(height) || undefined };
-  throw new InvalidArgumentError('A size is width x height, such as 400x300; one side may be left out.');
+/** Makes a parser's complaint a usage error. */
+export function flagParser<T>(parse: (text: string) => T): (text: string) => T {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
+  };
 }
 
 export function integerParser(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {

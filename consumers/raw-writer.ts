@@ -2,7 +2,7 @@ import type { Writable } from 'node:stream';
 import { toRgba } from '../src/pixels/pixels.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { events, takeHeader } from '../src/protocol/iterate.js';
-import { framesAfter } from './frames.js';
+import { framesAfter } from './memory/frames.js';
 import { StreamWriter } from './stream-writer.js';
 
 /**

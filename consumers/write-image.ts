@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { replaceFile } from './atomic-file.js';
-import { writePng } from './png-writer.js';
-import { encodeWithSharp, type FileFormat } from './sharp-encoder.js';
+import { writePng } from './encoders/png-writer.js';
+import { encodeWithSharp, type FileFormat } from './encoders/sharp-encoder.js';
 import { StreamWriter } from './stream-writer.js';
 
 const FORMATS = new Map<string, FileFormat>([

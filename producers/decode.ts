@@ -1,12 +1,12 @@
 import { timeSliced } from '../src/async/time-slice.js';
 import type { SourceReader } from '../src/bytes/source-reader.js';
-import { scaled } from '../src/operators/scaled.js';
-import { turned } from '../src/operators/turned.js';
 import { type Turn, turnFor } from '../src/pixels/orientation.js';
 import { checked, checkHeader } from '../src/protocol/checked.js';
 import { toImageError } from '../src/protocol/errors.js';
 import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import { enforce, type Limits } from '../src/protocol/limits.js';
+import { scaled } from '../src/stages/scaled.js';
+import { turned } from '../src/stages/turned.js';
 import { detectFormat } from './detect.js';
 import { type FitPlan, type FitSettings, planFit } from './fit.js';
 import type { DecodeContext, ImageFormat } from './format.js';

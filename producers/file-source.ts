@@ -1,6 +1,7 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { quietly } from '../src/async/promises.js';
-import { type ByteSource, type OpenSource, prepareSource } from '../src/bytes/byte-source.js';
+import { type ByteSource, prepareSource } from '../src/bytes/byte-source.js';
+import type { OpenSource } from '../src/bytes/open-source.js';
 import { ImageError } from '../src/protocol/errors.js';
 
 /** A path, a `file:` URL, or bytes in any form. The library never opens a network connection. */

@@ -1,12 +1,12 @@
 import { boxOf } from '../src/operators/resize.js';
-import { scaledHeader } from '../src/operators/scaled.js';
-import { turnHeader } from '../src/operators/turned.js';
 import { type Size, sameSize } from '../src/pixels/geometry.js';
 import { type Turn, turnSize } from '../src/pixels/orientation.js';
-import { fitInside, type Scaling, shrinkToFit, stretchTo } from '../src/pixels/scaling.js';
 import type { XSizeChooser } from '../src/protocol/contracts.js';
 import { toImageError } from '../src/protocol/errors.js';
 import type { InitEvent } from '../src/protocol/events.js';
+import { fitInside, type Scaling, shrinkToFit, stretchTo } from '../src/scaling/scaling.js';
+import { scaledHeader } from '../src/stages/scaled.js';
+import { turnHeader } from '../src/stages/turned.js';
 import type { FitTarget } from './format.js';
 
 export interface FitSettings {

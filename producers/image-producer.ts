@@ -1,4 +1,4 @@
-import type { OpenSource } from '../src/bytes/byte-source.js';
+import type { OpenSource } from '../src/bytes/open-source.js';
 import { SourceReader } from '../src/bytes/source-reader.js';
 import { checkInteger } from '../src/connection/arguments.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { createProgram } from '../dist/cli/program.js';
-import { ROUTES } from '../dist/cli/server/routes.js';
+import { ROUTES } from '../dist/server/routes.js';
 
 const update = process.argv.includes('--update');
 mkdirSync('build/api', { recursive: true });

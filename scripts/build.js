@@ -13,12 +13,12 @@ execSync('tsc --project tsconfig.build.json', { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
 
 buildSync({
-  entryPoints: ['cli/viewer/viewer.ts'],
-  outdir: 'dist/cli/viewer',
+  entryPoints: ['server/viewer/viewer.ts'],
+  outdir: 'dist/server/viewer',
   bundle: true,
   format: 'esm',
   minify: true,
 });
-for (const file of ['cli/viewer/index.html', 'cli/viewer/viewer.css', 'producers/java/Bridge.java']) {
+for (const file of ['server/viewer/index.html', 'server/viewer/viewer.css', 'producers/java/Bridge.java']) {
   cpSync(file, `dist/${file}`);
 }

@@ -65,9 +65,9 @@ test.each(['tarball', 'git'])('the library and the command work when installed f
   expect(run(project, 'node_modules/.bin/rasterflow', 'info', 'in.png')).toMatch(/png 64×48/);
   for (const file of [
     'producers/java/Bridge.java',
-    'cli/viewer/index.html',
-    'cli/viewer/viewer.js',
-    'cli/viewer/viewer.css',
+    'server/viewer/index.html',
+    'server/viewer/viewer.js',
+    'server/viewer/viewer.css',
   ]) {
     expect([file, existsSync(join(project, 'node_modules/rasterflow/dist', file))]).toEqual([file, true]);
   }

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path/posix';
 import { expect, test } from 'vitest';
 import { fromRoot } from './support/command.js';
 
-const files = ['src', 'producers', 'consumers', 'examples'].flatMap((folder) =>
+const files = ['src', 'producers', 'consumers', 'server', 'examples'].flatMap((folder) =>
   readdirSync(fromRoot(folder), { recursive: true })
     .filter((name) => name.endsWith('.ts'))
     .map((name) => `${folder}/${name.replaceAll('\\', '/')}`),
@@ -14,19 +14,40 @@ const imports = [...files, 'index.ts', 'browser.ts'].flatMap((file) =>
     target: name.startsWith('.') ? join(dirname(file), name) : name,
   })),
 );
+/** A folder of the core imports only itself and those on a line above. */
+const LAYERS = [
+  ['async', 'wasm', 'connection'],
+  ['pixels'],
+  ['protocol'],
+  ['bytes'],
+  ['containers'],
+  ['scaling'],
+  ['stages'],
+  ['operators'],
+  ['images', 'wire'],
+];
+const folderOf = (path) => /^src\/([^/]+)\//.exec(path)?.[1];
+const layerOf = (path) => LAYERS.findIndex((folders) => folders.includes(folderOf(path)));
 const formatOf = (path) => /^producers\/formats\/([^/]+)\//.exec(path)?.[1];
 
 test.each([
+  [
+    'the folders of the core keep their order',
+    /^src\//,
+    ({ file, target }) =>
+      layerOf(file) >= 0 && (folderOf(target) === folderOf(file) || layerOf(target) < layerOf(file)),
+  ],
+  ['the server does not import the command', /^server\//, ({ target }) => !target.startsWith('cli/')],
   ['the core imports only itself and rxjs', /^src\//, ({ target }) => /^(src\/|rxjs)/.test(target)],
   [
     'producers import neither consumers nor the command',
     /^producers\//,
-    ({ target }) => !/^(consumers|cli)\//.test(target),
+    ({ target }) => !/^(consumers|server|cli)\//.test(target),
   ],
   [
     'consumers import neither producers nor the command',
     /^consumers\//,
-    ({ target }) => !/^(producers|cli)\//.test(target),
+    ({ target }) => !/^(producers|server|cli)\//.test(target),
   ],
   [
     "no format imports another's internals",
@@ -42,4 +63,9 @@ test.each([
 ])('%s', (_rule, scope, isAllowed) => {
   const inScope = imports.filter(({ file }) => scope.test(file));
   expect([inScope.length > 0, inScope.filter((each) => !isAllowed(each))]).toEqual([true, []]);
+});
+
+test('no two files import each other', () => {
+  const arrows = new Set(imports.map(({ file, target }) => `${file} ${target.replace(/\.js$/, '.ts')}`));
+  expect([...arrows].filter((arrow) => arrows.has(arrow.split(' ').reverse().join(' ')))).toEqual([]);
 });

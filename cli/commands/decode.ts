@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { keepsAnimation } from '../../consumers/encoders/sharp-encoder.js';
 import type { Sink } from '../../consumers/run-sinks.js';
-import { keepsAnimation } from '../../consumers/sharp-encoder.js';
 import { outputFormatOf } from '../../consumers/write-image.js';
 import { messageOf } from '../../src/protocol/errors.js';
 import { type DecodeJob, type DecodeReport, runDecode } from '../decode-job.js';

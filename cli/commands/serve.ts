@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
+import { openFolder } from '../../server/folder.js';
+import { openSamples } from '../../server/samples.js';
+import { type ServerOptions, startServer } from '../../server/server.js';
 import { LONGEST_TIMER_MS, onAbort } from '../../src/async/promises.js';
 import { type DecoderOptions, decoderOf, withDecoderOptions } from '../decoder-options.js';
 import { printable, reportFailure } from '../exit.js';
-import { openFolder } from '../server/folder.js';
-import { openSamples } from '../server/samples.js';
-import { type ServerOptions, startServer } from '../server/server.js';
 import { integerParser } from '../values.js';
 
 const parseMilliseconds = integerParser(1, LONGEST_TIMER_MS);
@@ -26,7 +26,8 @@ export function addServeCommand(program: Command, signal: AbortSignal): void {
         ? openSamples()
         : await openFolder(folder).catch((error: unknown) => reportFailure(folder, error));
     if (!library) return;
-    const server = await startServer(library, decoderOf(options), options).catch((error: unknown) =>
+    const log = (line: string): void => console.log(printable(line));
+    const server = await startServer(library, decoderOf(options), { ...options, log }).catch((error: unknown) =>
       reportFailure('serve', error),
     );
     if (!server) return;
@@ -34,7 +35,7 @@ export function addServeCommand(program: Command, signal: AbortSignal): void {
       process.once('SIGTERM', resolve);
       onAbort(signal, resolve);
     });
-    console.log(printable(`Serving ${folder ?? 'generated samples'} at ${server.url}`));
+    log(`Serving ${folder ?? 'generated samples'} at ${server.url}`);
     await stopping;
     await server.stop();
   });

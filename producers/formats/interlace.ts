@@ -11,6 +11,9 @@ import {
 } from '../../src/pixels/pixels.js';
 import { type ImageEvent, pixelsEvent } from '../../src/protocol/events.js';
 
+/** Later data that comes within this time counts as already here, and spares a preview. */
+export const PREVIEW_DELAY_MS = 2;
+
 /** The pixels of one pass: from column `x` and row `y`, in steps of `dx` and `dy`. */
 export interface Pass {
   x: number;

@@ -3,20 +3,11 @@ import { IllegalArgumentException } from '../connection/exceptions.js';
 import { bytesOf } from '../pixels/pixels.js';
 import { ImageError } from '../protocol/errors.js';
 import { isNodeStream, openNodeStream } from './node-stream.js';
+import type { OpenSource } from './open-source.js';
 
 /** Bytes in any form that both Node and browsers have. A Node `Readable` is an async iterable. */
 export type ByteSource =
   Uint8Array | ArrayBuffer | Blob | Response | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
-
-/** A source while it is being read. */
-export interface OpenSource {
-  /** Whether all bytes are at hand, so that reading never waits for a link, and no chunk is written again. */
-  readonly complete: boolean;
-  readonly size?: number;
-  next(): Promise<{ done?: boolean; value?: unknown }>;
-  /** Lets go of the source. It may be called while `next` is pending. */
-  release(): void;
-}
 
 /** Streams can be read once, whichever producer they are given to. */
 const used = new WeakSet<object>();

@@ -1,5 +1,5 @@
 import { Notifier } from '../async/promises.js';
-import type { OpenSource } from './byte-source.js';
+import type { OpenSource } from './open-source.js';
 
 /** The part of Node's `Readable` that is needed here, so that the core imports no `node:` module. */
 interface NodeStream {

@@ -7,7 +7,7 @@ import { type WarningEvent, warning } from '../protocol/events.js';
 import { enforce, type Limits } from '../protocol/limits.js';
 import { ByteQueue } from './byte-queue.js';
 import type { ByteReader } from './byte-reader.js';
-import type { OpenSource } from './byte-source.js';
+import type { OpenSource } from './open-source.js';
 
 const READ_AHEAD_BYTES = 512 * 1024;
 

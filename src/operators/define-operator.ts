@@ -4,7 +4,7 @@ import { toImageError } from '../protocol/errors.js';
 import type { ImageEvent } from '../protocol/events.js';
 import { NO_LIMITS } from '../protocol/limits.js';
 import type { Operator } from '../protocol/producer.js';
-import { DerivedProducer } from './derived-producer.js';
+import { DerivedProducer } from '../stages/derived-producer.js';
 
 /** One production's events in, and others out. The first is `init`. */
 export type Transform = (events: AsyncGenerator<ImageEvent>) => AsyncIterable<ImageEvent>;

@@ -5,8 +5,8 @@ import type { FrameInfo } from '../protocol/contracts.js';
 import { type FrameEvent, pixelsEvent } from '../protocol/events.js';
 import { takeHeader } from '../protocol/iterate.js';
 import type { Operator } from '../protocol/producer.js';
+import { mergedDuration } from '../stages/durations.js';
 import { defineOperator } from './define-operator.js';
-import { mergedDuration } from './durations.js';
 
 /**
  * Leaves out the frames that `drops` picks, and numbers the rest anew. A dropped frame's time goes to the kept one

@@ -2,8 +2,8 @@ import { IllegalArgumentException } from '../connection/exceptions.js';
 import { isOpaque } from '../pixels/inspect.js';
 import { copyOf, type DirectPixels, directPixels } from '../pixels/pixels.js';
 import type { Operator } from '../protocol/producer.js';
+import { recolored } from '../stages/recolored.js';
 import { defineOperator } from './define-operator.js';
-import { recolored } from './recolored.js';
 
 /** `#rgb`, `#rrggbb`, or channels from 0 to 255. */
 export type Background = string | { r: number; g: number; b: number };

@@ -1,6 +1,6 @@
 import type { Operator } from '../protocol/producer.js';
+import { turned } from '../stages/turned.js';
 import { defineOperator } from './define-operator.js';
-import { turned } from './turned.js';
 
 /**
  * Mirrors top to bottom. Rows then arrive bottom-up, so the image is no longer `topDown`.

@@ -1,6 +1,6 @@
 import type { Operator } from '../protocol/producer.js';
+import { turned } from '../stages/turned.js';
 import { defineOperator } from './define-operator.js';
-import { turned } from './turned.js';
 
 /**
  * Mirrors left to right.

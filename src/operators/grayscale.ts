@@ -2,8 +2,8 @@ import { indexGrays, toGray } from '../pixels/gray.js';
 import { isOpaque } from '../pixels/inspect.js';
 import type { ImageInfo } from '../protocol/contracts.js';
 import type { Operator } from '../protocol/producer.js';
+import { type Recoloring, recolored } from '../stages/recolored.js';
 import { defineOperator } from './define-operator.js';
-import { type Recoloring, recolored } from './recolored.js';
 
 /**
  * Gives each pixel the grey of the same luminance, as sharp does. Alpha stays.

@@ -2,8 +2,8 @@ import { checkFunction } from '../connection/arguments.js';
 import { IllegalArgumentException } from '../connection/exceptions.js';
 import { allocateLike, type DirectPixels, directPixels } from '../pixels/pixels.js';
 import type { Operator } from '../protocol/producer.js';
+import { recolored } from '../stages/recolored.js';
 import { defineOperator } from './define-operator.js';
-import { recolored } from './recolored.js';
 
 /**
  * From one colour to another. Channels run from 0 to 255, with fractions in a 16-bit image. Results are clamped, and

@@ -4,9 +4,9 @@ import { ImageError } from '../protocol/errors.js';
 import type { ImageEvent } from '../protocol/events.js';
 import type { Producer } from '../protocol/producer.js';
 import type { ProductionControl } from '../protocol/production.js';
-import { DerivedProducer } from './derived-producer.js';
-import { playedDuration } from './durations.js';
-import { looped } from './looped.js';
+import { DerivedProducer } from '../stages/derived-producer.js';
+import { playedDuration } from '../stages/durations.js';
+import { looped } from '../stages/looped.js';
 
 const DEFAULT_KEPT_BYTES = 256 * 2 ** 20;
 

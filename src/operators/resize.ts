@@ -1,12 +1,12 @@
 import { checkInteger, checkOneOf } from '../connection/arguments.js';
 import { IllegalArgumentException } from '../connection/exceptions.js';
 import { areaOf, describeSize, type Size } from '../pixels/geometry.js';
-import { fitInside, type Scaling, shrinkBy, shrinkToFit, stretchTo } from '../pixels/scaling.js';
 import { ImageError } from '../protocol/errors.js';
 import { defaultLimits } from '../protocol/limits.js';
 import type { Operator } from '../protocol/producer.js';
+import { fitInside, type Scaling, shrinkBy, shrinkToFit, stretchTo } from '../scaling/scaling.js';
+import { scaled } from '../stages/scaled.js';
 import { defineOperator } from './define-operator.js';
-import { scaled } from './scaled.js';
 
 /** A side that is left out follows from the other, in proportion. */
 export interface ResizeOptions extends Partial<Size> {

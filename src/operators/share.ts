@@ -4,8 +4,8 @@ import { ImageError } from '../protocol/errors.js';
 import { nobodyListens } from '../protocol/event-producer.js';
 import { Producer } from '../protocol/producer.js';
 import { Production } from '../protocol/production.js';
-import { Broadcast } from './broadcast.js';
-import { relayProgress } from './derived-producer.js';
+import { Broadcast } from '../stages/broadcast.js';
+import { relayProgress } from '../stages/derived-producer.js';
 
 /**
  * Decodes once for consumers that come and go. After the start, a new consumer joins at once: it gets `init`, the

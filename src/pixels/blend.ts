@@ -1,4 +1,3 @@
-import { viewOf } from '../bytes/bytes.js';
 import type { Canvas } from './canvas.js';
 import { type Pixels, type Samples, signedWordsOf, swapBytes } from './pixels.js';
 
@@ -8,7 +7,7 @@ export function blendOnto(canvas: Canvas, pixels: Pixels): void {
   const startOf = (row: number): number => (y + row) * canvas.width + x;
   if (pixels.encoding === 'indexed' && canvas.samples instanceof Uint8Array && pixels.palette.every(isOnOrOff)) {
     const [words, colors] = [signedWordsOf(canvas.samples), new Int32Array(pixels.palette.map(swapBytes).buffer)];
-    const indices = viewOf(pixels.data);
+    const indices = new DataView(pixels.data.buffer, pixels.data.byteOffset, pixels.data.length);
     for (let row = 0; row < height; row++) stencilIndices(words, startOf(row), indices, row * width, width, colors);
     return;
   }

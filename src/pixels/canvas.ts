@@ -4,6 +4,7 @@ import {
   copyPixels,
   directPixels,
   type Pixels,
+  paintInto,
   type Samples,
   slicePixels,
   toRgba,
@@ -39,16 +40,8 @@ export class Canvas implements Size {
   }
 
   paint(pixels: Pixels): void {
-    const source = this.match(pixels);
-    const { samples } = this;
-    const length = pixels.width * 4;
-    if (pixels.width === this.width) {
-      samples.set(source, pixels.y * length);
-      return;
-    }
-    for (let row = 0; row < pixels.height; row++) {
-      samples.set(source.subarray(row * length, (row + 1) * length), ((pixels.y + row) * this.width + pixels.x) * 4);
-    }
+    const source = directPixels(pixels, this.match(pixels));
+    paintInto(directPixels(wholeOf(this), this.samples), source);
   }
 
   clear({ x, y, width, height }: Rect): void {

@@ -10,8 +10,8 @@ export interface Rect extends Size {
   y: number;
 }
 
-/** Work on pixels goes in pieces of about this many, which take a millisecond or two. */
-const BAND_PIXELS = 1 << 18;
+/** Work on pixels goes in pieces of about this many, which take a millisecond or two. Each fits one wire record. */
+export const BAND_PIXELS = 262_144;
 
 export function wholeOf({ width, height }: Size): Rect {
   return { x: 0, y: 0, width, height };

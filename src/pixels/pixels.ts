@@ -1,4 +1,3 @@
-import { corrupt } from '../protocol/errors.js';
 import { bandsOf, type Rect, rectOf } from './geometry.js';
 
 /** One byte a pixel, which indexes up to 256 entries of `0xRRGGBBAA`. */
@@ -152,12 +151,6 @@ export function tightRows<T extends Elements>(
   length: number,
   count: number,
 ): T {
-  const lastRow = offset + (count - 1) * stride;
-  if (!(Math.min(offset, lastRow) >= 0 && Math.max(offset, lastRow) + length <= data.length)) {
-    throw corrupt(
-      `An array of ${data.length} has no ${count} rows of ${length} at offset ${offset}, scan size ${stride}`,
-    );
-  }
   if (stride === length || count === 1) return data.subarray(offset, offset + length * count) as T;
   const rows = allocateLike(data, length * count);
   for (let row = 0, from = offset; row < count; row++, from += stride) {
@@ -175,6 +168,18 @@ export function slicePixels(pixels: Pixels, rect: Rect): Pixels {
     rect,
     tightRows(pixels.data, offset, pixels.width * samples, rect.width * samples, rect.height),
   );
+}
+
+/** Copies `area` of `source` to the same place in `target`. Both have one encoding, and hold all of the area. */
+export function paintInto(target: Pixels, source: Pixels, area: Rect = source): void {
+  const samples = samplesPerPixel(source);
+  const offsetIn = ({ x, y, width }: Rect, row: number): number => ((area.y + row - y) * width + area.x - x) * samples;
+  // Whole rows lie back to back on both sides, and go in one copy.
+  const rows = area.width === source.width && area.width === target.width ? area.height : 1;
+  for (let row = 0; row < area.height; row += rows) {
+    const from = offsetIn(source, row);
+    target.data.set(source.data.subarray(from, from + rows * area.width * samples), offsetIn(target, row));
+  }
 }
 
 /** Views of `pixels` that are each quick to handle. */

@@ -1,6 +1,6 @@
 import { Canvas } from './canvas.js';
 import { adjoin, areaOf, type Rect, type Size, union, wholeOf } from './geometry.js';
-import { copyPixels, type IndexedPixels, type Pixels, slicePixels } from './pixels.js';
+import { copyPixels, type IndexedPixels, type Pixels, paintInto, slicePixels } from './pixels.js';
 
 /** A canvas that keeps indices for as long as they have one palette and leave no gap, which no index could stand for. */
 export class RetainedPicture {
@@ -21,10 +21,7 @@ export class RetainedPicture {
     }
     const indexed = this.#indexed;
     if (pixels.encoding === 'indexed' && pixels.palette === indexed?.palette && (!before || adjoin(before, pixels))) {
-      for (let row = 0; row < pixels.height; row++) {
-        const indices = pixels.data.subarray(row * pixels.width, (row + 1) * pixels.width);
-        indexed.data.set(indices, (pixels.y + row) * indexed.width + pixels.x);
-      }
+      paintInto(indexed, pixels);
       return;
     }
     if (indexed && before) this.#canvas.paint(slicePixels(indexed, before));

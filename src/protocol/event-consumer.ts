@@ -77,7 +77,7 @@ export abstract class EventConsumer implements XImageConsumer {
     const rect = { x, y, width, height };
     if (!this.#isDrawable(rect)) return;
     return this.onEvent(
-      pixelsEvent({ ...rect, encoding: 'rgba16', data: tightRows(data, offset, scanSize, width * 4, height) }),
+      pixelsEvent({ ...rect, encoding: 'rgba16', data: checkedRows(data, offset, scanSize, width * 4, height) }),
     );
   }
 
@@ -107,7 +107,7 @@ export abstract class EventConsumer implements XImageConsumer {
     if (!this.#isDrawable(rect)) return;
     if (!this.#model) throw corrupt('Pixels came before setColorModel');
     return this.onEvent(
-      pixelsEvent(this.#model.interpret(rect, tightRows(data, offset, scanSize, rect.width, rect.height))),
+      pixelsEvent(this.#model.interpret(rect, checkedRows(data, offset, scanSize, rect.width, rect.height))),
     );
   }
 
@@ -117,4 +117,21 @@ export abstract class EventConsumer implements XImageConsumer {
     if (contains(this.#canvas, rect)) return true;
     throw corrupt(`${describeRect(rect)} is not inside the ${describeSize(this.#canvas)} canvas`);
   }
+}
+
+/** `tightRows`, for a layout that a producer states. */
+function checkedRows<T extends Uint8Array | Uint16Array | Uint32Array>(
+  data: T,
+  offset: number,
+  stride: number,
+  length: number,
+  count: number,
+): T {
+  const lastRow = offset + (count - 1) * stride;
+  if (!(Math.min(offset, lastRow) >= 0 && Math.max(offset, lastRow) + length <= data.length)) {
+    throw corrupt(
+      `An array of ${data.length} has no ${count} rows of ${length} at offset ${offset}, scan size ${stride}`,
+    );
+  }
+  return tightRows(data, offset, stride, length, count);
 }

@@ -1,6 +1,8 @@
 // The layout of the bytes is specified in docs/wire-format.md.
+
 import { viewOf } from '../bytes/bytes.js';
 import type { Rect } from '../pixels/geometry.js';
+import { BAND_PIXELS } from '../pixels/geometry.js';
 import type { Pixels } from '../pixels/pixels.js';
 import { corrupt } from '../protocol/errors.js';
 import type { FrameEvent, InitEvent } from '../protocol/events.js';
@@ -14,8 +16,8 @@ export const Tag = { init: 1, palette: 2, pixels: 3, pass: 4, frame: 5, warning:
 export const RECORD_HEAD_BYTES = 5;
 /** For any record but pixels. */
 export const MAX_BODY_BYTES = 4096;
-/** For a record of more than one row. */
-export const MAX_RECORD_PIXELS = 1 << 18;
+/** For a record of more than one row. The writer sends a band as one record, so the two change only with `VERSION`. */
+export const MAX_RECORD_PIXELS: 262_144 = BAND_PIXELS;
 
 export const PIXEL_BYTES = { indexed: 1, rgba: 4, rgba16: 8 } as const;
 const ENCODINGS = ['indexed', 'rgba', 'rgba16'] as const;

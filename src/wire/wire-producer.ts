@@ -1,5 +1,6 @@
 import { timeSliced } from '../async/time-slice.js';
-import { type ByteSource, isResponse, type OpenSource, prepareSource } from '../bytes/byte-source.js';
+import { type ByteSource, isResponse, prepareSource } from '../bytes/byte-source.js';
+import type { OpenSource } from '../bytes/open-source.js';
 import { SourceReader } from '../bytes/source-reader.js';
 import { checked } from '../protocol/checked.js';
 import { ImageError, isErrorCode } from '../protocol/errors.js';

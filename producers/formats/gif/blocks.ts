@@ -1,16 +1,14 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells, viewOf } from '../../../src/bytes/bytes.js';
-import type { FramePlan } from '../../../src/pixels/compositor.js';
+import { Block, Extension, HAS_COLOR_TABLE, INTERLACED } from '../../../src/containers/gif.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { grayRamp, padPalette } from '../../../src/pixels/pixels.js';
+import type { FramePlan } from '../../../src/stages/compositor.js';
 import type { DecodeContext } from '../../format.js';
 import { SubBlocks } from './sub-blocks.js';
 
 // Section numbers are those of the GIF89a specification.
-const Block = { padding: 0x00, extension: 0x21, image: 0x2c, trailer: 0x3b } as const;
-const Extension = { graphicControl: 0xf9, application: 0xff } as const;
-const HAS_COLOR_TABLE = 0x80;
-const INTERLACED = 0x40;
+
 /** By disposal method. Some encoders write 4 for 3, and browsers take it so. */
 const DISPOSALS = ['keep', 'keep', 'clear', 'restore', 'restore'] as const;
 

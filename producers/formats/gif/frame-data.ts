@@ -2,7 +2,7 @@ import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { rowsPerBand, type Size } from '../../../src/pixels/geometry.js';
 import type { Pixels } from '../../../src/pixels/pixels.js';
 import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
-import { type Pass, type RowSource, readPasses } from '../interlace.js';
+import { type Pass, PREVIEW_DELAY_MS, type RowSource, readPasses } from '../interlace.js';
 import type { GifFrame } from './blocks.js';
 import type { LzwDecoder } from './lzw.js';
 import type { SubBlocks } from './sub-blocks.js';
@@ -14,8 +14,6 @@ const PASSES: readonly Pass[] = [
   { x: 0, y: 2, dx: 1, dy: 4 },
   { x: 0, y: 1, dx: 1, dy: 2 },
 ];
-/** Later data that comes within this time counts as already here. */
-const PREVIEW_DELAY_MS = 2;
 
 /** The rows of one frame, as its LZW data arrives. */
 export class FrameData implements RowSource {

@@ -1,10 +1,10 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
-import { Compositor } from '../../../src/pixels/compositor.js';
 import { sameSize } from '../../../src/pixels/geometry.js';
 import { corrupt, unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, warning } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
+import { Compositor } from '../../../src/stages/compositor.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { BlockReader, type GifFrame, type Screen } from './blocks.js';
 import { FrameData } from './frame-data.js';

@@ -1,12 +1,13 @@
 import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells, viewOf } from '../../../src/bytes/bytes.js';
+import { encodeSegment, isFrameHeader, Marker, START_OF_IMAGE } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
 import { exifOrientation } from '../ifd.js';
-import { encodeSegment, isFrameHeader, Marker, readSegment, type Segment, START_OF_IMAGE } from './markers.js';
+import { readSegment, type Segment } from './markers.js';
 
 export interface Component {
   id: number;

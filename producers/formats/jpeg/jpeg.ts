@@ -1,5 +1,6 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
+import { Marker } from '../../../src/containers/jpeg.js';
 import { areaOf } from '../../../src/pixels/geometry.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, warning } from '../../../src/protocol/events.js';
@@ -10,7 +11,7 @@ import { tryInHalves, tryInOneCall } from './at-once.js';
 import { decodeBands } from './baseline.js';
 import { type Header, readHeader } from './header.js';
 import { isSingleScan, layOutScan } from './layout.js';
-import { Marker, readSegment } from './markers.js';
+import { readSegment } from './markers.js';
 import { MISSING_END, MultiScanDecoder } from './multi-scan.js';
 
 /** Up to here, one sharp call on a file that is at hand beats bands. */

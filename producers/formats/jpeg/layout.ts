@@ -1,6 +1,6 @@
+import { encodeSegment, Marker } from '../../../src/containers/jpeg.js';
 import type { Header } from './header.js';
 import { type AcSkipper, acSkipper, type DcCoder, dcCoder } from './huffman.js';
-import { encodeSegment, Marker } from './markers.js';
 
 const MAX_BLOCKS_IN_MCU = 10;
 

@@ -1,23 +1,23 @@
 import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
+import { END_OF_IMAGE, encodeSegment, Marker } from '../../../src/containers/jpeg.js';
 import type { Pixels } from '../../../src/pixels/pixels.js';
 import { hasCode, unless } from '../../../src/protocol/errors.js';
 import { type ImageEvent, warning } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
 import { decodeWithSharp, type SharpRequest } from '../../sharp.js';
+import { PREVIEW_DELAY_MS } from '../interlace.js';
 import { bandEvents } from '../whole-file.js';
 import { Coverage } from './coverage.js';
 import { encodeHeader, type Header, isTable, parseScan, type Scan } from './header.js';
-import { END_OF_IMAGE, encodeSegment, Marker, readSegment, readUntilMarker } from './markers.js';
+import { readSegment, readUntilMarker } from './markers.js';
 
 /** Each preview costs most of a decode. */
 const MAX_PREVIEWS = 3;
 /** A preview waits until the file has grown this much since the last one. */
 const PREVIEW_GROWTH = 2;
-/** Later data that comes within this time counts as already here. */
-const PREVIEW_DELAY_MS = 2;
 
 export const MISSING_END = 'The JPEG has no end marker';
 

@@ -1,5 +1,12 @@
 import { areaOf, bandsOf, type Rect } from '../../../src/pixels/geometry.js';
-import { allocateLike, type Pixels, pixelsLike, samplesPerPixel, slicePixels } from '../../../src/pixels/pixels.js';
+import {
+  allocateLike,
+  type Pixels,
+  paintInto,
+  pixelsLike,
+  samplesPerPixel,
+  slicePixels,
+} from '../../../src/pixels/pixels.js';
 import type { Axis, ScanLayout } from './layout.js';
 
 /** MCUs along one axis, from `first` up to `end`. Where chroma blends, neighbouring stretches share one MCU. */
@@ -54,13 +61,8 @@ export function* stitch(tiles: Tile[], width: number): Generator<Pixels> {
   if (tiles.length === 1) return yield slicePixels(first.pixels, first.final);
   const samples = samplesPerPixel(first.pixels);
   for (const band of bandsOf({ ...first.final, width })) {
-    const data = allocateLike(first.pixels.data, areaOf(band) * samples);
-    for (const { pixels, final } of tiles) {
-      for (let row = 0; row < band.height; row++) {
-        const from = ((band.y + row - pixels.y) * pixels.width + final.x - pixels.x) * samples;
-        data.set(pixels.data.subarray(from, from + final.width * samples), (row * width + final.x) * samples);
-      }
-    }
-    yield pixelsLike(first.pixels, band, data);
+    const rows = pixelsLike(first.pixels, band, allocateLike(first.pixels.data, areaOf(band) * samples));
+    for (const { pixels, final } of tiles) paintInto(rows, pixels, { ...band, x: final.x, width: final.width });
+    yield rows;
   }
 }

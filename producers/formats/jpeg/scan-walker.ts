@@ -1,9 +1,9 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { Marker } from '../../../src/containers/jpeg.js';
 import { corrupt, type ImageError } from '../../../src/protocol/errors.js';
 import { EntropyData } from './entropy-data.js';
 import { readDifference, skipAc, windowAt } from './huffman.js';
 import type { ScanLayout } from './layout.js';
-import { Marker } from './markers.js';
 
 const LONGEST_CODE = 16;
 

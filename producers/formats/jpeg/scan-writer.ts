@@ -1,8 +1,8 @@
 import { viewOf } from '../../../src/bytes/bytes.js';
+import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import { DC_CATEGORIES, readDifference, skipAc, windowAt } from './huffman.js';
 import type { Block } from './layout.js';
-import { END_OF_IMAGE } from './markers.js';
 import type { Run } from './scan-walker.js';
 
 /** More than re-coding the DC values of one MCU can add. */

@@ -1,10 +1,10 @@
 import { viewOf } from '../../../src/bytes/bytes.js';
-import { Compositor, type FramePlan } from '../../../src/pixels/compositor.js';
 import { contains, describeRect, sameSize } from '../../../src/pixels/geometry.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import type { ImageEvent } from '../../../src/protocol/events.js';
 import { defaultLimits, enforce } from '../../../src/protocol/limits.js';
+import { Compositor, type FramePlan } from '../../../src/stages/compositor.js';
 import type { DecodeContext } from '../../format.js';
 import type { Header } from './header.js';
 import { ImageData, type PngFile } from './image-data.js';

@@ -1,7 +1,7 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
+import { PNG_SIGNATURE } from '../../../src/containers/png-encoder.js';
 import { wholeOf } from '../../../src/pixels/geometry.js';
-import { PNG_SIGNATURE } from '../../../src/pixels/png-encoder.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, warning } from '../../../src/protocol/events.js';

@@ -1,24 +1,18 @@
 import { mapAhead } from '../../../src/async/map-ahead.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat, viewOf } from '../../../src/bytes/bytes.js';
-import { Compositor, type FramePlan } from '../../../src/pixels/compositor.js';
+import type { ChunkHeader } from '../../../src/containers/riff.js';
+import { CHUNK_HEADER_BYTES, chunkHeaderAt, FILE_HEADER_BYTES, Flag, uint24 } from '../../../src/containers/riff.js';
 import { contains, describeRect, type Size, sameSize } from '../../../src/pixels/geometry.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import type { ImageEvent } from '../../../src/protocol/events.js';
 import { enforce, type Limits } from '../../../src/protocol/limits.js';
+import { Compositor, type FramePlan } from '../../../src/stages/compositor.js';
 import type { DecodeContext } from '../../format.js';
 import { CALLS_IN_FLIGHT, decodeWithSharp } from '../../sharp.js';
 import { bandEvents } from '../whole-file.js';
-import {
-  CHUNK_HEADER_BYTES,
-  type ChunkHeader,
-  chunkHeaderAt,
-  FILE_HEADER_BYTES,
-  Flag,
-  uint24,
-  type WebpHeader,
-} from './riff.js';
+import type { WebpHeader } from './header.js';
 
 const FRAME_HEADER_BYTES = 16;
 const DISPOSE = 0x01;

@@ -1,5 +1,6 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
+import { Flag } from '../../../src/containers/riff.js';
 import { completeInfo, type ImageEvent, type InitEvent } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
@@ -7,7 +8,7 @@ import { decodeWithSharp } from '../../sharp.js';
 import { exifOrientation } from '../ifd.js';
 import { bandEvents } from '../whole-file.js';
 import { readAnimation } from './animation.js';
-import { Flag, peekChunk, peekHeader } from './riff.js';
+import { peekChunk, peekHeader } from './header.js';
 
 export const webpFormat: ImageFormat = {
   name: 'webp',

@@ -1,8 +1,8 @@
 import { bandsOf, type Size, wholeOf } from '../../pixels/geometry.js';
 import type { PixelCodec } from '../../pixels/pixel-codec.js';
 import { type Raster, readValues, writeValues } from '../../pixels/raster.js';
-import { Resampler } from '../../pixels/resampler.js';
-import { Filter, stretchTo } from '../../pixels/scaling.js';
+import { Resampler } from '../../scaling/resampler.js';
+import { Filter, stretchTo } from '../../scaling/scaling.js';
 
 type Surface = Size & { raster: Raster };
 

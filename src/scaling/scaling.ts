@@ -1,5 +1,5 @@
+import { type Rect, type Size, wholeOf } from '../pixels/geometry.js';
 import { FilterAxis, type Span } from './filter-axis.js';
-import { type Rect, type Size, wholeOf } from './geometry.js';
 
 /** A new size, and the part of the source that it shows, in fractions of pixels. */
 export interface Scaling extends Size {

@@ -1,17 +1,17 @@
 import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { constants, crc32, createDeflate } from 'node:zlib';
-import { abortable } from '../src/async/promises.js';
-import { concat } from '../src/bytes/bytes.js';
-import { paintAll } from '../src/pixels/canvas.js';
-import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
-import { type Pixels, splitIntoBands } from '../src/pixels/pixels.js';
-import { PngEncoder } from '../src/pixels/png-encoder.js';
-import type { XImageProducer } from '../src/protocol/contracts.js';
-import { corrupt } from '../src/protocol/errors.js';
-import type { InitEvent } from '../src/protocol/events.js';
-import { withFirstFrame } from '../src/protocol/iterate.js';
-import { StreamWriter } from './stream-writer.js';
+import { abortable } from '../../src/async/promises.js';
+import { concat } from '../../src/bytes/bytes.js';
+import { PngEncoder } from '../../src/containers/png-encoder.js';
+import { paintAll } from '../../src/pixels/canvas.js';
+import { isNeutral, isOpaque } from '../../src/pixels/inspect.js';
+import { type Pixels, splitIntoBands } from '../../src/pixels/pixels.js';
+import type { XImageProducer } from '../../src/protocol/contracts.js';
+import { corrupt } from '../../src/protocol/errors.js';
+import type { InitEvent } from '../../src/protocol/events.js';
+import { withFirstFrame } from '../../src/protocol/iterate.js';
+import { StreamWriter } from '../stream-writer.js';
 
 /**
  * Writes the image, or the first frame, as a PNG, and ends `output`. It keeps 16 bits. A `topDown` image is encoded

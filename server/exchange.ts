@@ -1,7 +1,7 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Notifier, onAbort } from '../../src/async/promises.js';
-import { ImageError } from '../../src/protocol/errors.js';
+import { Notifier, onAbort } from '../src/async/promises.js';
+import { ImageError } from '../src/protocol/errors.js';
 import { toHttpError } from './http-error.js';
 
 /** Past the deadline, what leaves within this time still goes out: the error that says so. */

@@ -1,4 +1,4 @@
-import { ImageError, type ImageErrorCode } from '../../src/protocol/errors.js';
+import { ImageError, type ImageErrorCode } from '../src/protocol/errors.js';
 
 /** An answer that is not about the image's content. */
 export class HttpError extends Error {

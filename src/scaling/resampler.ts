@@ -1,6 +1,6 @@
+import { type Rect, rowsPerBand } from '../pixels/geometry.js';
+import { allocateLike, directPixels, type Pixels, type Samples, toSamples } from '../pixels/pixels.js';
 import type { FilterAxis } from './filter-axis.js';
-import { type Rect, rowsPerBand } from './geometry.js';
-import { allocateLike, directPixels, type Pixels, type Samples, toSamples } from './pixels.js';
 import type { Filter } from './scaling.js';
 
 /**

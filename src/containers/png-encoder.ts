@@ -1,6 +1,6 @@
 import { concat, NO_BYTES, viewOf } from '../bytes/bytes.js';
-import type { Size } from './geometry.js';
-import { bytesOf, type Pixels, toRgba, toRgba16 } from './pixels.js';
+import type { Size } from '../pixels/geometry.js';
+import { bytesOf, type Pixels, toRgba, toRgba16 } from '../pixels/pixels.js';
 
 export const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n';
 

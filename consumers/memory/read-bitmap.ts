@@ -1,9 +1,9 @@
-import type { XIntegerBitmap } from '../src/images/bitmap/contracts.js';
-import { IntegerBitmap } from '../src/images/bitmap/integer-bitmap.js';
-import type { BitmapOptions } from '../src/images/bitmap/layout.js';
-import { bitmapPainter } from '../src/images/bitmap/surface.js';
-import type { Size } from '../src/pixels/geometry.js';
-import type { XImageProducer } from '../src/protocol/contracts.js';
+import type { XIntegerBitmap } from '../../src/images/bitmap/contracts.js';
+import { IntegerBitmap } from '../../src/images/bitmap/integer-bitmap.js';
+import type { BitmapOptions } from '../../src/images/bitmap/layout.js';
+import { bitmapPainter } from '../../src/images/bitmap/surface.js';
+import type { Size } from '../../src/pixels/geometry.js';
+import type { XImageProducer } from '../../src/protocol/contracts.js';
 import { fillTarget } from './fill-target.js';
 
 /** The image, or the first frame, in a new bitmap. Into an indexed or one-bit layout, a colour takes the nearest entry. */

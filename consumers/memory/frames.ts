@@ -1,9 +1,9 @@
-import { Canvas } from '../src/pixels/canvas.js';
-import type { Size } from '../src/pixels/geometry.js';
-import { toRgba } from '../src/pixels/pixels.js';
-import type { FrameInfo, ImageInfo, XImageProducer } from '../src/protocol/contracts.js';
-import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
-import { events, takeHeader } from '../src/protocol/iterate.js';
+import { Canvas } from '../../src/pixels/canvas.js';
+import type { Size } from '../../src/pixels/geometry.js';
+import { toRgba } from '../../src/pixels/pixels.js';
+import type { FrameInfo, ImageInfo, XImageProducer } from '../../src/protocol/contracts.js';
+import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
+import { events, takeHeader } from '../../src/protocol/iterate.js';
 
 /** A whole frame. */
 export interface Frame extends Size, FrameInfo {

@@ -1,9 +1,9 @@
-import { timeSliced } from '../src/async/time-slice.js';
-import { IllegalArgumentException } from '../src/connection/exceptions.js';
-import { contains, describeSize, type Size, wholeOf } from '../src/pixels/geometry.js';
-import { type Pixels, splitIntoBands } from '../src/pixels/pixels.js';
-import type { XImageProducer } from '../src/protocol/contracts.js';
-import { withFirstFrame } from '../src/protocol/iterate.js';
+import { timeSliced } from '../../src/async/time-slice.js';
+import { IllegalArgumentException } from '../../src/connection/exceptions.js';
+import { contains, describeSize, type Size, wholeOf } from '../../src/pixels/geometry.js';
+import { type Pixels, splitIntoBands } from '../../src/pixels/pixels.js';
+import type { XImageProducer } from '../../src/protocol/contracts.js';
+import { withFirstFrame } from '../../src/protocol/iterate.js';
 
 interface Target<T> extends Size {
   image: T;

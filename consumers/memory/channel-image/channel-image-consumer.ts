@@ -1,8 +1,8 @@
-import type { IntegerImage } from '../../src/images/channel/contracts.js';
-import type { ImageInfo, XImageProducer } from '../../src/protocol/contracts.js';
-import type { ImageError } from '../../src/protocol/errors.js';
-import { EventConsumer } from '../../src/protocol/event-consumer.js';
-import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
+import type { IntegerImage } from '../../../src/images/channel/contracts.js';
+import type { ImageInfo, XImageProducer } from '../../../src/protocol/contracts.js';
+import type { ImageError } from '../../../src/protocol/errors.js';
+import { EventConsumer } from '../../../src/protocol/event-consumer.js';
+import type { ImageEvent, InitEvent } from '../../../src/protocol/events.js';
 import { ChannelPainter } from './channel-painter.js';
 
 /**

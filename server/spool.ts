@@ -2,12 +2,12 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Notifier, onAbort, quietly } from '../../src/async/promises.js';
-import { ByteQueue } from '../../src/bytes/byte-queue.js';
-import type { ByteReader } from '../../src/bytes/byte-reader.js';
-import { type ByteSource, prepareSource } from '../../src/bytes/byte-source.js';
-import { SourceReader } from '../../src/bytes/source-reader.js';
-import type { Limits } from '../../src/protocol/limits.js';
+import { Notifier, onAbort, quietly } from '../src/async/promises.js';
+import { ByteQueue } from '../src/bytes/byte-queue.js';
+import type { ByteReader } from '../src/bytes/byte-reader.js';
+import { type ByteSource, prepareSource } from '../src/bytes/byte-source.js';
+import { SourceReader } from '../src/bytes/source-reader.js';
+import type { Limits } from '../src/protocol/limits.js';
 
 const MEMORY_BYTES = 1 << 20;
 const READ_BYTES = 256 * 1024;

@@ -1,8 +1,8 @@
-import { xImageCodec } from '../src/images/ximage/codec.js';
-import type { Visual } from '../src/images/ximage/shape.js';
-import { XImage } from '../src/images/ximage/ximage.js';
-import type { Size } from '../src/pixels/geometry.js';
-import type { XImageProducer } from '../src/protocol/contracts.js';
+import { xImageCodec } from '../../src/images/ximage/codec.js';
+import type { Visual } from '../../src/images/ximage/shape.js';
+import { XImage } from '../../src/images/ximage/ximage.js';
+import type { Size } from '../../src/pixels/geometry.js';
+import type { XImageProducer } from '../../src/protocol/contracts.js';
 import { fillTarget } from './fill-target.js';
 
 /**

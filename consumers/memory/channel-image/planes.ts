@@ -1,4 +1,4 @@
-import { type Samples, signedWordsOf } from '../../src/pixels/pixels.js';
+import { type Samples, signedWordsOf } from '../../../src/pixels/pixels.js';
 
 /** Splits RGBA into four planes, in memory that the next call reuses. */
 export class ChannelSplitter {

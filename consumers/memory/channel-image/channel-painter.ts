@@ -1,13 +1,13 @@
-import { MemoryBilevelImage } from '../../src/images/channel/bilevel-image.js';
-import { MemoryPaletted8Image, MemoryRGB24Image, MemoryRGB48Image } from '../../src/images/channel/color-images.js';
-import type { IntegerImage } from '../../src/images/channel/contracts.js';
-import { MemoryGray8Image, MemoryGray16Image } from '../../src/images/channel/gray-images.js';
-import { Palette } from '../../src/images/channel/palette.js';
-import { isDeep, readPixels } from '../../src/images/channel/read-pixels.js';
-import { bandsOf, type Rect, rectOf, wholeOf } from '../../src/pixels/geometry.js';
-import { isNeutral, isOpaque } from '../../src/pixels/inspect.js';
-import { type Pixels, type Samples, splitIntoBands, toRgba, toRgba16 } from '../../src/pixels/pixels.js';
-import { type InitEvent, UNKNOWN_FORMAT } from '../../src/protocol/events.js';
+import { MemoryBilevelImage } from '../../../src/images/channel/bilevel-image.js';
+import { MemoryPaletted8Image, MemoryRGB24Image, MemoryRGB48Image } from '../../../src/images/channel/color-images.js';
+import type { IntegerImage } from '../../../src/images/channel/contracts.js';
+import { MemoryGray8Image, MemoryGray16Image } from '../../../src/images/channel/gray-images.js';
+import { Palette } from '../../../src/images/channel/palette.js';
+import { isDeep, readPixels } from '../../../src/images/channel/read-pixels.js';
+import { bandsOf, type Rect, rectOf, wholeOf } from '../../../src/pixels/geometry.js';
+import { isNeutral, isOpaque } from '../../../src/pixels/inspect.js';
+import { type Pixels, type Samples, splitIntoBands, toRgba, toRgba16 } from '../../../src/pixels/pixels.js';
+import { type InitEvent, UNKNOWN_FORMAT } from '../../../src/protocol/events.js';
 import { ChannelSplitter, isFull, mapIndices } from './planes.js';
 
 /**

@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
-import type { Decoder } from '../decoder-options.js';
-import { printable } from '../exit.js';
+import type { Decoder } from './decoding.js';
 import { type Capacity, Decoding } from './decoding.js';
 import { Exchange, type Timeouts } from './exchange.js';
 import { busy, HttpError } from './http-error.js';
@@ -12,6 +11,8 @@ import { route } from './routes.js';
 export interface ServerOptions extends Capacity, Timeouts {
   host: string;
   port: number;
+  /** Gets a line for each answer. It may hold anything that the client sent. */
+  log(line: string): void;
 }
 
 export interface RunningServer {
@@ -45,7 +46,7 @@ export async function startServer(library: Library, decoder: Decoder, options: S
       exchange.sendError(error);
     }
     const status = (await exchange.end()) ? response.statusCode : 'cut off';
-    console.log(printable(`${request.method} ${request.url} ${status} ${Math.round(performance.now() - start)} ms`));
+    options.log(`${request.method} ${request.url} ${status} ${Math.round(performance.now() - start)} ms`);
   }
 
   server.on('request', (request, response) => {

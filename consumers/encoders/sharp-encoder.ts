@@ -1,12 +1,12 @@
 import sharp, { type Sharp } from 'sharp';
-import { codecQueue } from '../src/async/codec-queue.js';
-import { concat } from '../src/bytes/bytes.js';
-import { paintAll } from '../src/pixels/canvas.js';
-import { isOpaque } from '../src/pixels/inspect.js';
-import { directPixels, type Pixels, toRgba } from '../src/pixels/pixels.js';
-import type { XImageProducer } from '../src/protocol/contracts.js';
-import { withFirstFrame } from '../src/protocol/iterate.js';
-import { type Frame, frames } from './frames.js';
+import { codecQueue } from '../../src/async/codec-queue.js';
+import { concat } from '../../src/bytes/bytes.js';
+import { paintAll } from '../../src/pixels/canvas.js';
+import { isOpaque } from '../../src/pixels/inspect.js';
+import { directPixels, type Pixels, toRgba } from '../../src/pixels/pixels.js';
+import type { XImageProducer } from '../../src/protocol/contracts.js';
+import { withFirstFrame } from '../../src/protocol/iterate.js';
+import { type Frame, frames } from '../memory/frames.js';
 
 export type FileFormat = 'png' | 'jpeg' | 'webp' | 'gif' | 'tiff' | 'avif';
 

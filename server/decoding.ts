@@ -2,21 +2,24 @@ import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { constants, deflate } from 'node:zlib';
-import type { ImageSource } from '../../producers/file-source.js';
-import { ImageProducer } from '../../producers/image-producer.js';
-import { Semaphore } from '../../src/async/semaphore.js';
+import type { ImageSource } from '../producers/file-source.js';
+import type { ImageProducerOptions } from '../producers/image-producer.js';
+import { ImageProducer } from '../producers/image-producer.js';
+import { Semaphore } from '../src/async/semaphore.js';
 
-import type { Size } from '../../src/pixels/geometry.js';
-import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
-import { events, takeHeader } from '../../src/protocol/iterate.js';
-import { enforce, type Limits, resolveLimits } from '../../src/protocol/limits.js';
-import { WIRE_HEADERS } from '../../src/wire/to-wire-stream.js';
-import { writeWire } from '../../src/wire/write-wire.js';
-import type { Decoder } from '../decoder-options.js';
-import { slowStream } from '../throttle.js';
+import type { Size } from '../src/pixels/geometry.js';
+import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
+import { events, takeHeader } from '../src/protocol/iterate.js';
+import { enforce, type Limits, resolveLimits } from '../src/protocol/limits.js';
+import { WIRE_HEADERS } from '../src/wire/to-wire-stream.js';
+import { writeWire } from '../src/wire/write-wire.js';
 import type { Exchange } from './exchange.js';
 import { busy } from './http-error.js';
 import { Spool } from './spool.js';
+import { slowStream } from './throttle.js';
+
+/** What holds for every image of one run. */
+export type Decoder = Pick<ImageProducerOptions, 'limits' | 'formats'>;
 
 export interface Capacity {
   /** Decodes at once, and the requests that may wait for a turn. */

@@ -1,8 +1,8 @@
 import { ChannelImageConsumer, ImageProducer, readImage } from 'rasterflow';
 import { expect, test } from 'vitest';
-import { png } from '../support/builders/png.js';
-import { originalProducer, transparentIndices } from '../support/original-producer.js';
-import { expectSamePixels, sharpPixels } from '../support/record.js';
+import { png } from '../../support/builders/png.js';
+import { originalProducer, transparentIndices } from '../../support/original-producer.js';
+import { expectSamePixels, sharpPixels } from '../../support/record.js';
 
 function rgbaOf({ image, alpha }) {
   const byte = (from, channel, x, y) =>

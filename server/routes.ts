@@ -1,10 +1,10 @@
 import { readFile } from 'node:fs/promises';
-import { messageOf } from '../../src/protocol/errors.js';
-import { parseFit, parseRate } from '../values.js';
+import { messageOf } from '../src/protocol/errors.js';
 import type { Decoding, Query } from './decoding.js';
 import type { Exchange } from './exchange.js';
 import { badRequest, HttpError, notFound } from './http-error.js';
 import type { Library } from './library.js';
+import { parseFit, parseRate } from './values.js';
 
 interface Call {
   exchange: Exchange;
@@ -26,7 +26,7 @@ function asset(file: string, type: string): Handler {
     'content-security-policy': PAGE_POLICY,
   };
   return async ({ exchange }) =>
-    exchange.send(200, headers, await readFile(new URL(`../viewer/${file}`, import.meta.url)));
+    exchange.send(200, headers, await readFile(new URL(`./viewer/${file}`, import.meta.url)));
 }
 
 export const ROUTES: readonly [method: string, path: string, handler: Handler][] = [

@@ -1,9 +1,9 @@
+import { blendOnto } from '../pixels/blend.js';
+import { Canvas } from '../pixels/canvas.js';
+import { bandsOf, intersection, type Rect, type Size, union, wholeOf } from '../pixels/geometry.js';
+import { isOpaque } from '../pixels/inspect.js';
+import { type Pixels, slicePixels, withCoveringPalette } from '../pixels/pixels.js';
 import { type ImageEvent, pixelsEvent } from '../protocol/events.js';
-import { blendOnto } from './blend.js';
-import { Canvas } from './canvas.js';
-import { bandsOf, intersection, type Rect, type Size, union, wholeOf } from './geometry.js';
-import { isOpaque } from './inspect.js';
-import { type Pixels, slicePixels, withCoveringPalette } from './pixels.js';
 
 /** How a stored frame meets the canvas. */
 export interface FramePlan {

@@ -1,32 +1,12 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { fourCC, viewOf } from '../../../src/bytes/bytes.js';
+import { CHUNK_HEADER_BYTES, chunkHeaderAt, FILE_HEADER_BYTES, Flag, uint24 } from '../../../src/containers/riff.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt } from '../../../src/protocol/errors.js';
-
-// The container is specified in RFC 9649.
-export const FILE_HEADER_BYTES = 12;
-export const CHUNK_HEADER_BYTES = 8;
-export const Flag = { animation: 0x02, exif: 0x08, alpha: 0x10, profile: 0x20 } as const;
-
-export interface ChunkHeader {
-  type: string;
-  length: number;
-  /** With the header and the padding. */
-  totalBytes: number;
-}
 
 export interface WebpHeader extends Size {
   flags: number;
   fileBytes: number;
-}
-
-export function chunkHeaderAt(bytes: Uint8Array, at: number): ChunkHeader {
-  const length = viewOf(bytes).getUint32(at + 4, true);
-  return { type: fourCC(bytes, at), length, totalBytes: CHUNK_HEADER_BYTES + length + (length & 1) };
-}
-
-export function uint24(bytes: Uint8Array, at: number): number {
-  return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16);
 }
 
 /** The size and flags, from the first chunk of any of the three layouts. It consumes nothing. */

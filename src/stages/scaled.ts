@@ -3,10 +3,9 @@ import { Canvas } from '../pixels/canvas.js';
 import { areaOf, bandsOf, type Rect, sameSize, union, wholeOf } from '../pixels/geometry.js';
 import { indexGrays } from '../pixels/gray.js';
 import { type Pixels, splitIntoBands } from '../pixels/pixels.js';
-import { Resampler } from '../pixels/resampler.js';
-import { Filter, type Scaling } from '../pixels/scaling.js';
-
 import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events.js';
+import { Resampler } from '../scaling/resampler.js';
+import { Filter, type Scaling } from '../scaling/scaling.js';
 
 /** The events of the scaled image. A `topDown` one takes flat memory, and any other a canvas of the source's size. */
 export async function* scaled(

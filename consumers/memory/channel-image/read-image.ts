@@ -1,6 +1,6 @@
-import type { ChannelImages } from '../../src/images/channel/read-pixels.js';
-import type { ImageInfo, XImageProducer } from '../../src/protocol/contracts.js';
-import { withFirstFrame } from '../../src/protocol/iterate.js';
+import type { ChannelImages } from '../../../src/images/channel/read-pixels.js';
+import type { ImageInfo, XImageProducer } from '../../../src/protocol/contracts.js';
+import { withFirstFrame } from '../../../src/protocol/iterate.js';
 import { ChannelPainter } from './channel-painter.js';
 
 /** The image, or the first frame of an animation, as channel images. Throws an `ImageError` if it fails. */

@@ -1,7 +1,7 @@
 import sharp, { type Sharp } from 'sharp';
-import { codecQueue } from '../../src/async/codec-queue.js';
-import { scenePixels } from '../scene.js';
+import { codecQueue } from '../src/async/codec-queue.js';
 import type { Library } from './library.js';
+import { scenePixels } from './scene.js';
 
 const STILL = { width: 1600, height: 1000 };
 const FRAME = { width: 480, height: 300 };

@@ -3,7 +3,9 @@ import type { XImageProducer } from '../src/protocol/contracts.js';
 import { type ImageError, toImageError } from '../src/protocol/errors.js';
 import { Feed, FeedProducer } from '../src/protocol/feed.js';
 import { follow } from '../src/protocol/iterate.js';
+import type { Ask } from '../src/protocol/offer.js';
 import type { Producer } from '../src/protocol/producer.js';
+import { combineDemands } from '../src/stages/demand.js';
 
 /** Takes one production of an image, and resolves to what it made of it. `readImage` and `statistics` are sinks. */
 export type Sink<Result = unknown> = (producer: Producer) => Result | Promise<Result>;
@@ -51,8 +53,10 @@ async function fanOut(producer: XImageProducer, feeds: Feed[], signal: AbortSign
   const abortAll = (error: ImageError): void => {
     for (const feed of feeds) feed.abort(error);
   };
+  const demand: Ask = async (offer) =>
+    combineDemands(offer, (await Promise.all(feeds.map((feed) => feed.demands(offer)))).flat());
   try {
-    for await (const event of follow(producer, signal, abortAll)) {
+    for await (const event of follow(producer, { signal, demand, onAborted: abortAll })) {
       await Promise.all(feeds.map((feed) => feed.push(event)));
       if (feeds.every((feed) => feed.ended)) return;
     }

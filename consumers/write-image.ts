@@ -3,7 +3,9 @@ import type { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
+import { withFirstFrame } from '../src/protocol/iterate.js';
 import { replaceFile } from './atomic-file.js';
+import { encodeJpeg } from './encoders/jpeg.js';
 import { writePng } from './encoders/png-writer.js';
 import { encodeWithSharp, type FileFormat } from './encoders/sharp-encoder.js';
 import { StreamWriter } from './stream-writer.js';
@@ -37,5 +39,10 @@ export function writeImage(producer: XImageProducer, path: string | URL): Promis
 
 export async function writeAs(format: FileFormat, producer: XImageProducer, output: Writable): Promise<void> {
   if (format === 'png') return writePng(producer, output);
-  await new StreamWriter(output).end(await encodeWithSharp(producer, format));
+  const writer = new StreamWriter(output);
+  if (format !== 'jpeg') return writer.end(await encodeWithSharp(producer, format));
+  await withFirstFrame(producer, async (init, rectangles) => {
+    for await (const bytes of encodeJpeg(init, rectangles)) await writer.write(bytes);
+  });
+  await writer.end();
 }

@@ -1,71 +1,77 @@
-import { boxOf } from '../src/operators/resize.js';
-import { type Size, sameSize } from '../src/pixels/geometry.js';
-import { type Turn, turnSize } from '../src/pixels/orientation.js';
+import { areaOf, sameSize } from '../src/pixels/geometry.js';
+import type { Turn } from '../src/pixels/orientation.js';
 import type { XSizeChooser } from '../src/protocol/contracts.js';
 import { toImageError } from '../src/protocol/errors.js';
 import type { InitEvent } from '../src/protocol/events.js';
-import { fitInside, type Scaling, shrinkToFit, stretchTo } from '../src/scaling/scaling.js';
+import type { Limits } from '../src/protocol/limits.js';
+import type { Offer } from '../src/protocol/offer.js';
+import type { ProductionControl } from '../src/protocol/production.js';
+import type { Sizing } from '../src/scaling/scaling.js';
+import { scalingOf, turnSizing } from '../src/scaling/scaling.js';
+import type { Shape } from '../src/scaling/shape.js';
+import { shapeOf } from '../src/scaling/shape.js';
+import { demandOf, sizingIn } from '../src/stages/demand.js';
+import { Placement } from '../src/stages/resized.js';
 import { scaledHeader } from '../src/stages/scaled.js';
 import { turnHeader } from '../src/stages/turned.js';
-import type { FitTarget } from './format.js';
+import type { FitTarget, Reduction } from './format.js';
+
+/** librsvg draws nothing larger. */
+const LONGEST_VECTOR_SIDE = 32_767;
 
 export interface FitSettings {
-  fit?: Size;
+  limits: Limits;
+  fit?: Shape;
   chooser?: XSizeChooser;
 }
 
-export interface FitPlan extends FitTarget {
-  scaling: Scaling;
+/** What the options and the consumers want of one image. */
+export interface FitPlan {
+  reduction?: Reduction;
+  /** What `fit` or the chooser makes of the upright image. */
+  placement?: Placement;
+  previews: boolean;
 }
 
-/** The formats whose loaders shrink, and round, in a way of their own. */
-const LOADERS = new Map([
-  ['jpeg', fitJpeg],
-  ['webp', fitWebp],
-]);
-
-/** How the stored image is reduced, if at all. The box is for the upright image, and the chooser's comes first. */
+/** The chooser comes before `fit`, and either before the size that the consumers demand. */
 export async function planFit(
   stored: InitEvent,
   turn: Turn,
-  { fit, chooser }: FitSettings,
-): Promise<FitPlan | undefined> {
-  const upright = (chooser && (await ask(chooser, turnHeader(stored, turn)))) ?? fit;
-  if (!upright) return undefined;
-  const { width, height } = turnSize(upright, turn);
-  const box = { width: Math.min(width, stored.width), height: Math.min(height, stored.height) };
-  const scaling = (LOADERS.get(stored.info.format) ?? fitInside)(stored, box);
-  if (sameSize(scaling, stored)) return undefined;
-  return { scaling, box, init: scaledHeader(stored, scaling) };
+  { fit, chooser, limits }: FitSettings,
+  production: ProductionControl,
+): Promise<FitPlan> {
+  const { maxPixels } = limits;
+  const upright: Offer = { ...turnHeader(stored, turn), fromFile: turn, maxPixels };
+  const shape = (chooser && (await ask(chooser, upright))) ?? fit;
+  const placement = shape && new Placement(upright, shape);
+  const demand = await demandOf(production, placement ? { ...placement.header, maxPixels } : upright);
+  const sizing = placement?.sizing ?? sizingIn(demand);
+  const reduction = sizing && reductionOf(stored, turnSizing(sizing, turn), maxPixels);
+  return { reduction, placement, previews: demand.previews !== false };
 }
 
-async function ask(chooser: XSizeChooser, { width, height, info }: InitEvent): Promise<Size | undefined> {
+async function ask(chooser: XSizeChooser, { width, height, info }: InitEvent): Promise<Shape | undefined> {
   try {
     const box = await chooser.chooseSize(width, height, info);
-    return box ? boxOf(box) : undefined;
+    return box ? shapeOf(box, 'inside') : undefined;
   } catch (error) {
     throw toImageError(error, 'CONSUMER_FAILED', 'The size chooser failed');
   }
 }
 
-/** sharp has libjpeg shrink by 2, 4 or 8 first. That drops the odd pixels, which can change how a side rounds. */
-function fitJpeg(source: Size, box: Size): Scaling {
-  const shrink = Math.min(shrinkToFit(source, box), source.width, source.height);
-  const step = [8, 4, 2].find((factor) => Math.floor(shrink) > factor) ?? 1;
-  const loaded = { width: Math.floor(source.width / step), height: Math.floor(source.height / step) };
-
-  const { width, height, window } = fitInside(loaded, box);
-  return {
-    width,
-    height,
-    step,
-    window: { x: window.x * step, y: window.y * step, width: window.width * step, height: window.height * step },
-  };
+/** Enlarging gains nothing at the source, unless the image is a drawing. */
+function reductionOf(stored: InitEvent, sizing: Sizing, maxPixels: number): Reduction | undefined {
+  const scaling = scalingOf(stored, sizing, stored.info.format);
+  const { width, height } = scaling;
+  const shrinks = width < stored.width || height < stored.height;
+  const isDrawn = stored.info.format === 'svg' && Math.max(width, height) <= LONGEST_VECTOR_SIDE;
+  if (sameSize(scaling, stored) || !(shrinks || isDrawn) || areaOf(scaling) > maxPixels) return undefined;
+  return { scaling, sizing, init: scaledHeader(stored, scaling) };
 }
 
-/** libvips rounds a WebP's halves to even. */
-function fitWebp(source: Size, box: Size): Scaling {
-  const scale = 1 / shrinkToFit(source, box);
-  const round = (side: number): number => Math.max(1, side % 1 === 0.5 ? 2 * Math.round(side / 2) : Math.round(side));
-  return stretchTo(source, { width: round(source.width * scale), height: round(source.height * scale) });
+/** A reduction as plug-ins know it: a box to fit inside. `undefined` if no box gives its size. */
+export function fitTargetOf(stored: InitEvent, { init, sizing }: Reduction): FitTarget | undefined {
+  const { width = init.width, height = init.height } = sizing.fit === 'inside' ? sizing : init;
+  const inside = scalingOf(stored, { width, height, fit: 'inside' }, stored.info.format);
+  return sameSize(inside, init) && areaOf(init) < areaOf(stored) ? { init, box: { width, height } } : undefined;
 }

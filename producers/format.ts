@@ -2,6 +2,7 @@ import type { ByteReader } from '../src/bytes/byte-reader.js';
 import type { Size } from '../src/pixels/geometry.js';
 import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import type { Limits } from '../src/protocol/limits.js';
+import type { Scaling, Sizing } from '../src/scaling/scaling.js';
 
 /** How `fit` reduces an image, before its orientation is applied. */
 export interface FitTarget {
@@ -9,6 +10,15 @@ export interface FitTarget {
   init: InitEvent;
   /** What it fits inside. */
   box: Size;
+}
+
+/** @internal How the stored image is scaled, before it is turned. */
+export interface Reduction {
+  /** The header of the scaled image. */
+  init: InitEvent;
+  scaling: Scaling;
+  /** What makes sharp give that size. */
+  sizing: Sizing;
 }
 
 /** What a format knows of the production that it decodes for. */
@@ -19,12 +29,12 @@ export interface DecodeContext {
   readonly page: number;
   /** Whether `info.orientation` will be applied, and so is worth waiting for. */
   readonly autoOrient: boolean;
-  /** Whether passes are wanted while the source is slow. */
+  /** Whether passes are wanted while the source is slow. It may turn false with `fitOf`, or once `init` is out. */
   readonly previews: boolean;
   /** Call it before keeping or skipping metadata. Throws when the sum passes `limits.maxMetadataBytes`. */
   countMetadata(bytes: number): void;
   /**
-   * Tells whether the image with this header will be reduced. A format that can decode to a smaller size cheaply
+   * Tells whether the image with this header will be reduced, by `fit` or on its consumers' demand. A format that can decode to a smaller size cheaply
    * may then yield `fit.init` and pixels of that size. For any other, the producer does the scaling.
    */
   fitOf(init: InitEvent): Promise<FitTarget | undefined>;
@@ -40,4 +50,13 @@ export interface ImageFormat {
    * events, and applies the limits, the orientation and `fit`. Anything thrown but an `ImageError` is `CORRUPT`.
    */
   decode(reader: ByteReader, context: DecodeContext): AsyncIterable<ImageEvent>;
+}
+
+/** @internal The producer's own `fitOf`. */
+export type FitOf = (init: InitEvent, anySize?: boolean) => Promise<FitTarget | Reduction | undefined>;
+
+/** @internal `fitOf` for the built-in formats, which can also make a size that no box gives. */
+export async function reductionOf(context: DecodeContext, init: InitEvent): Promise<Reduction | undefined> {
+  const target = await (context.fitOf as FitOf)(init, true);
+  return target && 'scaling' in target ? target : undefined;
 }

@@ -2,13 +2,13 @@ import type { OpenSource } from '../src/bytes/open-source.js';
 import { SourceReader } from '../src/bytes/source-reader.js';
 import { checkInteger } from '../src/connection/arguments.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
-import { boxOf } from '../src/operators/resize.js';
-import type { Size } from '../src/pixels/geometry.js';
 import { XSizeChooser } from '../src/protocol/contracts.js';
 import { EventProducer, type ProducerOptions } from '../src/protocol/event-producer.js';
 import type { ImageEvent } from '../src/protocol/events.js';
 import { defaultLimits, resolveLimits } from '../src/protocol/limits.js';
 import type { ProductionControl } from '../src/protocol/production.js';
+import type { ResizeOptions } from '../src/scaling/shape.js';
+import { shapeOf } from '../src/scaling/shape.js';
 import { type DecodeSettings, decode } from './decode.js';
 import { type ImageSource, prepareImageSource } from './file-source.js';
 import type { ImageFormat } from './format.js';
@@ -16,8 +16,8 @@ import { defaultFormats } from './formats/index.js';
 
 /** How an `ImageProducer` decodes. */
 export interface ImageProducerOptions extends ProducerOptions {
-  /** Reduce the image to fit inside this box, in which one side may be left out. It is never enlarged. */
-  fit?: Partial<Size>;
+  /** Resize the image before the first event. By default it fits inside the box, and is never enlarged. */
+  fit?: ResizeOptions;
   /** Apply the EXIF orientation. Default: true. */
   autoOrient?: boolean;
   /** Deliver passes of a progressive file while its source is slow. Default: true. */
@@ -55,18 +55,18 @@ export class ImageProducer extends EventProducer {
         1,
       );
     }
-    const fit = options.fit && boxOf(options.fit);
+    const fit = options.fit && shapeOf(options.fit, 'inside');
     this.#settings = { autoOrient, previews, page, formats, fit, limits: resolveLimits(options.limits) };
     this.#open = prepareImageSource(source);
   }
 
   /** @internal */
-  protected produce({ signal }: ProductionControl): AsyncIterable<ImageEvent> {
-    const reader = new SourceReader(this.#open(), this.#settings.limits, signal, (progress) =>
+  protected produce(production: ProductionControl): AsyncIterable<ImageEvent> {
+    const reader = new SourceReader(this.#open(), this.#settings.limits, production.signal, (progress) =>
       this.reportProgress(progress),
     );
     const [chooser] = this.#choosers.getConnections();
-    return decode(reader, { ...this.#settings, chooser }, signal);
+    return decode(reader, { ...this.#settings, chooser }, production);
   }
 }
 

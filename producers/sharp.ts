@@ -7,7 +7,7 @@ import { GRAY_8, indexGrays } from '../src/pixels/gray.js';
 import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
 import { bytesOf, directPixels, type Pixels } from '../src/pixels/pixels.js';
 import { corrupt, ImageError } from '../src/protocol/errors.js';
-import type { FitTarget } from './format.js';
+import type { Sizing } from '../src/scaling/scaling.js';
 
 /** Calls that one image keeps in flight. */
 export const CALLS_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
@@ -22,13 +22,15 @@ export interface SharpRequest {
   /** The size that the header gives. */
   size: Size;
   /** Reduce on loading. */
-  fit?: FitTarget;
+  fit?: { init: Size; sizing: Sizing };
   signal: AbortSignal;
   /** Grey of up to 8 bits without alpha, which is delivered as indices. */
   gray?: boolean;
   /** Keep 16 bits: what the source's samples are. */
   deep?: 'rgb16' | 'grey16';
   hasProfile?: boolean;
+  /** Whether the profile may be applied after `fit`, to fewer pixels. */
+  convertsLate?: boolean;
   /** Fail on anything that makes the decoder warn. */
   strict?: boolean;
   page?: number;
@@ -43,7 +45,7 @@ export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): 
       const image = pipelineFor(file, request);
       return (resize ? image.resize(resize) : image).toBuffer({ resolveWithObject: true });
     });
-  let { data, info } = await run(fit && { ...fit.box, fit: 'inside' });
+  let { data, info } = await run(fit?.sizing);
   // The size has been announced, so it holds even where a loader rounds in its own way.
   if (fit && !sameSize(info, size)) {
     ({ data, info } = await run({ width: size.width, height: size.height, fit: 'fill' }));
@@ -74,11 +76,14 @@ export function readMetadata(
   return call(request, () => sharp(file, { failOn: 'error', limitInputPixels: false, page: request.page }).metadata());
 }
 
-function pipelineFor(file: Uint8Array, { size, gray, deep, hasProfile, strict, page }: SharpRequest): Sharp {
+function pipelineFor(file: Uint8Array, request: SharpRequest): Sharp {
+  const { size, fit, gray, deep, hasProfile, strict, page } = request;
+  const ignoreIcc = Boolean(fit && request.convertsLate);
   // The pixel limit has been applied to the header, and may be higher than sharp's own.
-  const image = sharp(file, { failOn: strict ? 'warning' : 'error', limitInputPixels: false, page });
+  const image = sharp(file, { failOn: strict ? 'warning' : 'error', limitInputPixels: false, page, ignoreIcc });
+  if (ignoreIcc) image.withIccProfile('srgb');
   if (gray && !hasProfile) return image.toColourspace('b-w').raw();
-  if (!deep) return (areaOf(size) > OWN_ALPHA_PIXELS ? image.ensureAlpha() : image).raw();
+  if (!deep) return (areaOf(fit?.init ?? size) > OWN_ALPHA_PIXELS ? image.ensureAlpha() : image).raw();
   image.toColourspace('rgb16');
   // sharp converts profiled 16-bit RGB to P3, and leaves it there unless it is told.
   if (hasProfile && deep === 'rgb16') image.withIccProfile('srgb');

@@ -2,7 +2,9 @@ import { execSync } from 'node:child_process';
 import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 import loadWabt from 'wabt';
+import { buildKernels } from './kernels.js';
 
+await buildKernels();
 const kernel = (await loadWabt()).parseWat('unfilter.wat', readFileSync('producers/formats/png/unfilter.wat', 'utf8'));
 kernel.validate();
 const wasm = Buffer.from(kernel.toBinary({}).buffer).toString('base64');

@@ -3,7 +3,8 @@ import type { Size } from '../../src/pixels/geometry.js';
 import { toRgba } from '../../src/pixels/pixels.js';
 import type { FrameInfo, ImageInfo, XImageProducer } from '../../src/protocol/contracts.js';
 import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
-import { events, takeHeader } from '../../src/protocol/iterate.js';
+import { follow, takeHeader } from '../../src/protocol/iterate.js';
+import { withoutPreviews } from '../../src/protocol/offer.js';
 
 /** A whole frame. */
 export interface Frame extends Size, FrameInfo {
@@ -17,7 +18,7 @@ export interface Frame extends Size, FrameInfo {
  * runs, `break` releases the source, and a failure is thrown as an `ImageError` after the frames before it.
  */
 export async function* frames(producer: XImageProducer): AsyncGenerator<Frame> {
-  const sequence = events(producer);
+  const sequence = follow(producer, { demand: withoutPreviews });
   yield* framesAfter(await takeHeader(sequence), sequence);
 }
 

@@ -4,6 +4,7 @@ import { type Pixels, splitIntoBands } from '../../src/pixels/pixels.js';
 import { hasCode } from '../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, pixelsEvent } from '../../src/protocol/events.js';
 import type { DecodeContext } from '../format.js';
+import { reductionOf } from '../format.js';
 import { decodeWithSharp, readMetadata } from '../sharp.js';
 
 /** A format that takes one sharp call on the whole file, and whose header sharp reads too. */
@@ -33,7 +34,7 @@ export async function* decodeWholeFile(
     return readMetadata(reader.peek(), request);
   });
   const init = headerOf(metadata, file);
-  const fit = await context.fitOf(init);
+  const fit = await reductionOf(context, init);
   yield fit?.init ?? init;
 
   await file.awaitRest();

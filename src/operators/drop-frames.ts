@@ -2,11 +2,12 @@ import { checkFunction } from '../connection/arguments.js';
 import { Canvas } from '../pixels/canvas.js';
 import { type Rect, union } from '../pixels/geometry.js';
 import type { FrameInfo } from '../protocol/contracts.js';
+import type { ImageEvent } from '../protocol/events.js';
 import { type FrameEvent, pixelsEvent } from '../protocol/events.js';
 import { takeHeader } from '../protocol/iterate.js';
 import type { Operator } from '../protocol/producer.js';
 import { mergedDuration } from '../stages/durations.js';
-import { defineOperator } from './define-operator.js';
+import { operatorOf, passDemand } from '../stages/step.js';
 
 /**
  * Leaves out the frames that `drops` picks, and numbers the rest anew. A dropped frame's time goes to the kept one
@@ -17,7 +18,7 @@ import { defineOperator } from './define-operator.js';
  */
 export function dropFrames(drops: (frame: FrameInfo) => boolean): Operator {
   checkFunction('The argument of dropFrames', drops);
-  return defineOperator(async function* (events) {
+  async function* transform(events: AsyncGenerator<ImageEvent>): AsyncGenerator<ImageEvent> {
     const init = await takeHeader(events);
     yield init;
     if (init.info.topDown) return yield* events;
@@ -48,5 +49,6 @@ export function dropFrames(drops: (frame: FrameInfo) => boolean): Operator {
       throw error;
     }
     if (showing) yield showing;
-  });
+  }
+  return operatorOf(() => ({ demand: passDemand, transform }));
 }

@@ -1,6 +1,6 @@
 import type { Operator } from '../protocol/producer.js';
-import { turned } from '../stages/turned.js';
-import { defineOperator } from './define-operator.js';
+import { operatorOf } from '../stages/step.js';
+import { turning } from '../stages/turned.js';
 
 /**
  * Mirrors top to bottom. Rows then arrive bottom-up, so the image is no longer `topDown`.
@@ -9,5 +9,5 @@ import { defineOperator } from './define-operator.js';
  * producer.pipe(flip());
  */
 export function flip(): Operator {
-  return defineOperator((events) => turned(events, () => ({ transpose: false, mirrorX: false, mirrorY: true })));
+  return operatorOf(() => turning({ transpose: false, mirrorX: false, mirrorY: true }));
 }

@@ -1,6 +1,6 @@
 import type { Operator } from '../protocol/producer.js';
-import { turned } from '../stages/turned.js';
-import { defineOperator } from './define-operator.js';
+import { operatorOf } from '../stages/step.js';
+import { turning } from '../stages/turned.js';
 
 /**
  * Mirrors left to right.
@@ -9,5 +9,5 @@ import { defineOperator } from './define-operator.js';
  * producer.pipe(flop());
  */
 export function flop(): Operator {
-  return defineOperator((events) => turned(events, () => ({ transpose: false, mirrorX: true, mirrorY: false })));
+  return operatorOf(() => turning({ transpose: false, mirrorX: true, mirrorY: false }));
 }

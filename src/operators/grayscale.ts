@@ -2,8 +2,8 @@ import { indexGrays, toGray } from '../pixels/gray.js';
 import { isOpaque } from '../pixels/inspect.js';
 import type { ImageInfo } from '../protocol/contracts.js';
 import type { Operator } from '../protocol/producer.js';
-import { type Recoloring, recolored } from '../stages/recolored.js';
-import { defineOperator } from './define-operator.js';
+import { type Recoloring, recoloringStep } from '../stages/recolored.js';
+import { operatorOf } from '../stages/step.js';
 
 /**
  * Gives each pixel the grey of the same luminance, as sharp does. Alpha stays.
@@ -12,7 +12,7 @@ import { defineOperator } from './define-operator.js';
  * const { image } = await readImage(producer.pipe(grayscale()));
  */
 export function grayscale(): Operator {
-  return defineOperator((events) => recolored(events, grayOf));
+  return operatorOf(() => recoloringStep(grayOf));
 }
 
 function grayOf(info: ImageInfo): Recoloring {

@@ -1,6 +1,7 @@
 import { checkInteger } from '../connection/arguments.js';
+import type { ImageEvent } from '../protocol/events.js';
 import type { Operator } from '../protocol/producer.js';
-import { defineOperator } from './define-operator.js';
+import { operatorOf, passDemand } from '../stages/step.js';
 
 /**
  * Ends as a success after `count` frames, and releases the source without reading on. A still passes whole.
@@ -10,11 +11,12 @@ import { defineOperator } from './define-operator.js';
  */
 export function takeFrames(count: number): Operator {
   checkInteger('count', count, 1);
-  return defineOperator(async function* (events) {
+  async function* transform(events: AsyncGenerator<ImageEvent>): AsyncGenerator<ImageEvent> {
     let taken = 0;
     for await (const event of events) {
       yield event;
       if (event.type === 'frame' && ++taken === count) return;
     }
-  });
+  }
+  return operatorOf(() => ({ demand: passDemand, transform }));
 }

@@ -58,6 +58,12 @@ export function union(a: Rect | undefined, b: Rect): Rect {
   };
 }
 
+/** Where `rect` lies when its `canvas` is stretched over `area`. The result may have fractions. */
+export function mapRect({ x, y, width, height }: Rect, canvas: Size, area: Rect): Rect {
+  const [across, down] = [area.width / canvas.width, area.height / canvas.height];
+  return { x: area.x + x * across, y: area.y + y * down, width: width * across, height: height * down };
+}
+
 /** Whether the two together are one rectangle. */
 export function adjoin(a: Rect, b: Rect): boolean {
   const overlap = intersection(a, b);

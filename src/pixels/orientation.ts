@@ -21,13 +21,19 @@ export function turnSize({ width, height }: Size, { transpose }: Turn): Size {
   return transpose ? { width: height, height: width } : { width, height };
 }
 
-/** Where `pixels` lie, and how they look, on the turned canvas. `canvas` is the size after the turn. */
-export function turnPixels(pixels: Pixels, canvas: Size, turn: Turn): Pixels {
-  const { width, height } = turnSize(pixels, turn);
-  const [left, top] = turn.transpose ? [pixels.y, pixels.x] : [pixels.x, pixels.y];
+/** Where `rect` lies on the turned canvas. `canvas` is the size after the turn. */
+export function turnRect(rect: Rect, canvas: Size, turn: Turn): Rect {
+  const { width, height } = turnSize(rect, turn);
+  const [left, top] = turn.transpose ? [rect.y, rect.x] : [rect.x, rect.y];
   const x = turn.mirrorX ? canvas.width - left - width : left;
   const y = turn.mirrorY ? canvas.height - top - height : top;
-  const rect: Rect = { x, y, width, height };
+  return { x, y, width, height };
+}
+
+/** Where `pixels` lie, and how they look, on the turned canvas. */
+export function turnPixels(pixels: Pixels, canvas: Size, turn: Turn): Pixels {
+  const rect = turnRect(pixels, canvas, turn);
+  const { width, height } = rect;
 
   // Steps through the source for one pixel right and one pixel down in the result.
   const [across, down] = turn.transpose ? [pixels.width, 1] : [1, pixels.width];

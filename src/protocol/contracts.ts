@@ -53,11 +53,27 @@ export interface CompletionDetail {
   warnings?: readonly string[];
 }
 
+/** The least that a consumer needs. What it leaves out, it needs in full. */
+export interface Demand extends Partial<Size> {
+  /**
+   * How the size is meant, in sharp's words: `outside` reaches both sides and `inside` reaches one, in the image's
+   * proportions, and `fill` is the size itself. Default: `outside`.
+   */
+  fit?: 'outside' | 'inside' | 'fill';
+  /** Whether passes are of any use. Default: true. */
+  previews?: boolean;
+}
+
 /**
  * Receives an image. Any method may return a promise, which the producer waits for. Arrays are never written
  * again, so a consumer may keep them, and must not write to them.
  */
 export interface XImageConsumer {
+  /**
+   * Sees the header before `init`, and may say that less will do. `init` then has the size that comes, which is
+   * larger if another consumer needs more. Not every producer asks.
+   */
+  getDemand?(width: number, height: number, info: ImageInfo): Demand | undefined | Promise<Demand | undefined>;
   init(width: number, height: number, info: ImageInfo): unknown;
   /** Governs the pixels after it: they index a palette of `0xRRGGBBAA` or, if that is empty, follow the masks. */
   setColorModel(

@@ -1,21 +1,44 @@
-import { onAbort } from '../async/promises.js';
+import { ignore, Notifier, onAbort } from '../async/promises.js';
+import type { Demand } from './contracts.js';
 import { ImageError } from './errors.js';
 import { EventProducer } from './event-producer.js';
 import { EventQueue } from './event-queue.js';
 import type { ImageEvent } from './events.js';
+import type { Offer } from './offer.js';
 import type { ProductionControl } from './production.js';
+
+/** How long an offer waits for a reader that has yet to start. It may be waiting for another reader's result. */
+const LATE_START_MS = 100;
 
 /** Pushed events that wait for their one production, as the bytes of a stream do. */
 export class Feed extends EventQueue {
   #production: ProductionControl | undefined;
+  readonly #started = new Notifier();
 
   open(production: ProductionControl): AsyncIterable<ImageEvent> {
     if (this.#production) {
       throw new ImageError('SOURCE_FAILED', 'This image is delivered once, and cannot be produced again');
     }
     this.#production = production;
+    this.#started.notify();
     onAbort(production.signal, () => this.discard());
     return this.drain();
+  }
+
+  /** What its consumers need: nothing if they have left, and everything if they are late. */
+  async demands(offer: Offer): Promise<Demand[]> {
+    if (!this.#production && !this.ended) {
+      const timer = setTimeout(() => this.#started.notify(), LATE_START_MS);
+      await this.#started.wait();
+      clearTimeout(timer);
+    }
+    const demands = await this.#production?.demands(offer).catch(ignore);
+    return this.ended ? [] : (demands ?? [{}]);
+  }
+
+  override end(error?: ImageError): void {
+    super.end(error);
+    this.#started.notify();
   }
 
   /** Ends now, even while a consumer is busy. */

@@ -1,9 +1,11 @@
 import { onAbort } from '../async/promises.js';
 import type { Pixels } from '../pixels/pixels.js';
 import type { XImageProducer } from './contracts.js';
-import { abortedBy, corrupt, type ImageError } from './errors.js';
+import { abortedBy, corrupt, type ImageError, toImageError } from './errors.js';
 import { EventQueue } from './event-queue.js';
 import type { ImageEvent, InitEvent } from './events.js';
+import type { Ask } from './offer.js';
+import { withoutPreviews } from './offer.js';
 import { Subscription } from './subscription.js';
 
 /**
@@ -11,17 +13,32 @@ import { Subscription } from './subscription.js';
  * source, and a failure is thrown as an `ImageError`. The signal ends a loop that is waiting for an event.
  */
 export function events(producer: XImageProducer, options: { signal?: AbortSignal } = {}): AsyncGenerator<ImageEvent> {
-  return follow(producer, options.signal);
+  return follow(producer, { signal: options.signal });
 }
 
-/** `events`, which also tells of an abort upstream at once, when its reader may be busy. */
+export interface FollowOptions {
+  signal?: AbortSignal;
+  /** Answers the producer's offer. What it throws ends the sequence. */
+  demand?: Ask;
+  /** Hears of an abort upstream at once, when the reader may be busy. */
+  onAborted?(error: ImageError): void;
+}
+
+/** `events`, for readers that talk back. */
 export function follow(
   producer: XImageProducer,
-  signal: AbortSignal | undefined,
-  onAborted?: (error: ImageError) => void,
+  { signal, demand, onAborted }: FollowOptions,
 ): AsyncGenerator<ImageEvent> {
   const queue = new EventQueue();
   const subscription = new Subscription(producer, {
+    async demand(offer) {
+      try {
+        return await demand?.(offer);
+      } catch (error) {
+        leave(toImageError(error, 'CONSUMER_FAILED', 'An operator failed'));
+        return undefined;
+      }
+    },
     event: (event) => queue.push(event),
     end(error) {
       if (error?.code !== 'ABORTED') return queue.end(error);
@@ -63,13 +80,13 @@ export async function takeHeader(sequence: AsyncIterator<ImageEvent>): Promise<I
   }
 }
 
-/** Gives `read` the header and the rectangles of a still or a first frame, and then leaves the producer. */
+/** Gives `read` the header and the rectangles of a still or a first frame, without previews, and then leaves. */
 export async function withFirstFrame<T>(
   producer: XImageProducer,
   read: (init: InitEvent, rectangles: AsyncIterable<Pixels>) => Promise<T>,
 ): Promise<T> {
   const leave = new AbortController();
-  const sequence = follow(producer, leave.signal);
+  const sequence = follow(producer, { signal: leave.signal, demand: withoutPreviews });
   async function* rectangles(): AsyncGenerator<Pixels> {
     for await (const event of sequence) {
       if (event.type === 'frame') return;

@@ -1,6 +1,7 @@
 import { abortable, ignore, isPromiseLike, Notifier, quietly } from '../async/promises.js';
 import { RGBA_MASKS } from '../pixels/color-model.js';
 import { toWords } from '../pixels/pixels.js';
+import type { Demand } from './contracts.js';
 import {
   type CompletionDetail,
   type ConsumerError,
@@ -11,6 +12,8 @@ import {
 } from './contracts.js';
 import { ImageError, messageOf, toImageError } from './errors.js';
 import type { ImageEvent, PixelsEvent } from './events.js';
+import type { Negotiator, Offer } from './offer.js';
+import { checkDemand } from './offer.js';
 
 const NO_PALETTE = new Uint32Array(0);
 const MAX_WARNINGS = 100;
@@ -21,6 +24,8 @@ export interface ProductionControl {
   readonly signal: AbortSignal;
   /** Ends the production at once, even while it waits for a consumer. */
   abort(error: ImageError): void;
+  /** Asks each consumer what it needs of the image. It may be called once, before the first event. */
+  demands(offer: Offer): Promise<Demand[]>;
 }
 
 export type EventSource = (production: ProductionControl) => AsyncIterable<ImageEvent>;
@@ -67,6 +72,17 @@ export class Production implements ProductionControl {
     this.#stop.abort(error);
     this.#busy.clear();
     this.#idle.notify();
+  }
+
+  async demands(offer: Offer): Promise<Demand[]> {
+    if (this.#stage === 'opening') this.#stage = 'delivering';
+    this.signal.throwIfAborted();
+    const answers = new Map<XImageConsumer, Demand>();
+    await this.#broadcast(async (consumer: Negotiator) => {
+      answers.set(consumer, checkDemand(await consumer.getDemand?.(offer.width, offer.height, offer.info, offer)));
+    });
+    this.signal.throwIfAborted();
+    return Array.from(this.#consumers, (consumer) => answers.get(consumer) ?? {});
   }
 
   /** Never rejects. */

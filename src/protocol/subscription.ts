@@ -1,20 +1,22 @@
 import { isPromiseLike } from '../async/promises.js';
 import { copyPixels } from '../pixels/pixels.js';
 import { checkProducer } from './check-producer.js';
-import type { XImageProducer } from './contracts.js';
+import type { ImageInfo, XImageProducer } from './contracts.js';
 import { type ImageError, toImageError } from './errors.js';
 import { EventConsumer } from './event-consumer.js';
-import { type ImageEvent, pixelsEvent } from './events.js';
+import { completeInfo, type ImageEvent, pixelsEvent } from './events.js';
+import type { Ask, Negotiator, Offer } from './offer.js';
 import { Producer } from './producer.js';
 
 export interface EventHandlers {
+  demand?: Ask;
   /** A returned promise holds the producer back. */
   event(event: ImageEvent): unknown;
   end(error: ImageError | undefined): void;
 }
 
 /** One production of any producer, as events. It leaves the producer when the production ends. */
-export class Subscription extends EventConsumer {
+export class Subscription extends EventConsumer implements Negotiator {
   readonly #producer: XImageProducer;
   readonly #handlers: EventHandlers;
   #open = false;
@@ -42,6 +44,10 @@ export class Subscription extends EventConsumer {
     if (!this.#open) return;
     this.#open = false;
     this.#producer.removeConsumer(this);
+  }
+
+  getDemand(width: number, height: number, info: ImageInfo, offer?: Offer): ReturnType<Ask> {
+    return this.#handlers.demand?.(offer ?? { type: 'init', width, height, info: completeInfo(info) });
   }
 
   protected onEvent(event: ImageEvent): unknown {

@@ -6,6 +6,11 @@ export interface Span {
 
 /** The filter does at least this much of a reduction, and cheap averaging of cells does the rest, as in libvips. */
 const FILTERED_SHRINK = 2;
+/** The kernel sums a cell's row in 32 bits. */
+const MAX_CELL_SIZE = 32_768;
+/** What a pixel's weights add up to. */
+const WEIGHT_SUM = 1 << 14;
+const TABLE_STEPS = 1024;
 
 function clamp(value: number, max: number): number {
   return Math.max(0, Math.min(value, max));
@@ -15,6 +20,14 @@ function lanczos3(x: number): number {
   if (x === 0) return 1;
   const angle = Math.PI * x;
   return x < 3 ? (3 * Math.sin(angle) * Math.sin(angle / 3)) / angle ** 2 : 0;
+}
+
+let lanczosTable: Float32Array | undefined;
+
+/** Two sines for each weight would cost a thumbnail as much as its pixels do. */
+function tabledLanczos3(x: number): number {
+  lanczosTable ??= Float32Array.from({ length: 4 * TABLE_STEPS }, (_, step) => lanczos3(step / TABLE_STEPS));
+  return lanczosTable[(x * TABLE_STEPS + 0.5) | 0];
 }
 
 function catmullRom(x: number): number {
@@ -32,9 +45,11 @@ export class FilterAxis {
   readonly cellSize: number;
   /** Cells that a pixel draws on. */
   readonly taps: number;
-  /** For each pixel, the first of its cells, and their weights. */
+  /** For each pixel, the first of its cells. */
   readonly first: Int32Array;
-  readonly weights: Float32Array;
+  /** For each pixel, `stride` weights: its taps, and zeros up to a multiple of four. */
+  readonly weights: Int16Array;
+  readonly stride: number;
   readonly #length: number;
 
   /** `window`, of a source of `pixels`, becomes `count` pixels. */
@@ -47,42 +62,47 @@ export class FilterAxis {
     const shrink = (window.end - window.start) / count;
     const length = pixels - (pixels % step);
     this.#length = length;
-    this.cellSize = step * Math.max(1, Math.floor(length / step / count / FILTERED_SHRINK));
+    this.cellSize = step * Math.max(1, Math.floor(Math.min(shrink / FILTERED_SHRINK, MAX_CELL_SIZE, length) / step));
     const cells = Math.ceil(length / this.cellSize);
     const enlarges = shrink < 1;
     const stretch = enlarges ? 1 : shrink / this.cellSize;
     const reach = enlarges ? 2 : 3 * stretch;
-    const kernel = enlarges ? catmullRom : lanczos3;
+    const kernel = enlarges ? catmullRom : tabledLanczos3;
     const parts = otherAxisGrows && !enlarges ? HALF_PIXEL_BACK : IN_PLACE;
     this.taps = Math.min(cells, Math.ceil(2 * reach + (parts.length - 1) * stretch));
     this.first = new Int32Array(count);
-    this.weights = new Float32Array(count * this.taps);
-    // sharp enlarges from a pixel's leading edge, and reduces from its centre.
+    this.stride = 4 * Math.ceil(this.taps / 4);
+    this.weights = new Int16Array(count * this.stride);
     const centreOf = (pixel: number): number =>
-      (window.start + (clamp(pixel, count - 1) + (enlarges ? 0 : 0.5)) * shrink) / this.cellSize - 0.5;
+      (window.start + (clamp(pixel, count - 1) + 0.5) * shrink) / this.cellSize - 0.5;
 
+    const exact = new Float64Array(this.taps);
     for (let i = 0; i < count; i++) {
       this.first[i] = clamp(Math.floor(centreOf(i + parts[0].offset) - reach) + 1, cells - this.taps);
-      const weights = this.weights.subarray(i * this.taps, (i + 1) * this.taps);
-      let sum = 0;
       for (const { offset, share } of parts) {
         const centre = centreOf(i + offset);
         for (let cell = Math.floor(centre - reach) + 1; cell < centre + reach; cell++) {
-          const weight = share * kernel(Math.abs(cell - centre) / stretch);
-          weights[clamp(cell, cells - 1) - this.first[i]] += weight;
-          sum += weight;
+          exact[clamp(cell, cells - 1) - this.first[i]] += share * kernel(Math.abs(cell - centre) / stretch);
         }
       }
-      for (let tap = 0; tap < this.taps; tap++) weights[tap] /= sum;
+      takeWeights(exact, this.weights, i * this.stride);
     }
   }
 
   /** The source pixels that these pixels draw on. */
   sourceOf({ start, end }: Span): Span {
-    return {
-      start: this.first[start] * this.cellSize,
-      end: Math.min(this.#length, (this.first[end - 1] + this.taps) * this.cellSize),
-    };
+    return { start: this.first[start] * this.cellSize, end: this.endOf(end - 1) };
+  }
+
+  /** The end of the source pixels that this one draws on. */
+  endOf(pixel: number): number {
+    return Math.min(this.#length, (this.first[pixel] + this.taps) * this.cellSize);
+  }
+
+  /** How many pixels can be made from the first `pixels` of the source. */
+  countFrom(pixels: number): number {
+    if (pixels >= this.#length) return this.first.length;
+    return this.#countBefore(Math.floor(pixels / this.cellSize) - this.taps + 1);
   }
 
   /** The pixels that draw on these source pixels. It may be empty. */
@@ -102,5 +122,17 @@ export class FilterAxis {
       else high = middle;
     }
     return low;
+  }
+}
+
+/** Moves `exact` into whole numbers. Rounding the running sum, and not each weight, keeps their total. */
+function takeWeights(exact: Float64Array, weights: Int16Array, at: number): void {
+  let total = 0;
+  for (let tap = 0; tap < exact.length; tap++) total += exact[tap];
+  for (let tap = 0, sum = 0, given = 0; tap < exact.length; tap++) {
+    sum += exact[tap];
+    exact[tap] = 0;
+    weights[at + tap] = Math.floor((sum * WEIGHT_SUM) / total + 0.5) - given;
+    given += weights[at + tap];
   }
 }

@@ -1,5 +1,13 @@
-import { type Rect, type Size, wholeOf } from '../pixels/geometry.js';
-import { FilterAxis, type Span } from './filter-axis.js';
+// The sizes that sharp gives, to the pixel.
+import type { Rect, Size } from '../pixels/geometry.js';
+import { mapRect, wholeOf } from '../pixels/geometry.js';
+import type { Turn } from '../pixels/orientation.js';
+import { turnRect, turnSize } from '../pixels/orientation.js';
+
+/** What sharp is asked for. `inside` and `outside` keep the proportions, and may have one side only. All may enlarge. */
+export interface Sizing extends Partial<Size> {
+  fit: 'fill' | 'inside' | 'outside';
+}
 
 /** A new size, and the part of the source that it shows, in fractions of pixels. */
 export interface Scaling extends Size {
@@ -8,63 +16,67 @@ export interface Scaling extends Size {
   step?: number;
 }
 
-export function stretchTo(source: Size, { width, height }: Size): Scaling {
+/** The loaders that scale, and round, in a way of their own. Each is given the smaller of the two shrinks. */
+const LOADERS = new Map<string | undefined, (source: Size, shrink: number) => Scaling>([
+  ['jpeg', loadJpeg],
+  ['webp', (source, shrink) => loadAtScale(source, Math.max(1, shrink), roundToEven)],
+  ['svg', (source, shrink) => loadAtScale(source, shrink, Math.round)],
+]);
+
+/** How `source` is scaled: as sharp does it with a file of `format`, or with pixels if there is none. */
+export function scalingOf(source: Size, sizing: Sizing, format?: string): Scaling {
+  const loaded = LOADERS.get(format)?.(source, Math.min(...shrinksOf(source, sizing)));
+  const from = loaded ?? source;
+  const [across, down] = shrinksOf(from, sizing);
+  const [x, y] = [scaleAxis(from.width, across), scaleAxis(from.height, down)];
+  const window = { x: x.start, y: y.start, width: x.span, height: y.span };
+  return {
+    width: x.count,
+    height: y.count,
+    window: loaded ? mapRect(window, loaded, loaded.window) : window,
+    step: loaded?.step,
+  };
+}
+
+function shrinksOf(source: Size, { width, height, fit }: Sizing): [across: number, down: number] {
+  const given = [width && source.width / width, height && source.height / height].filter((each) => each !== undefined);
+  const both = fit === 'inside' ? Math.max(...given) : Math.min(...given);
+  const [across, down] = fit === 'fill' && given.length === 2 ? given : [both, both];
+  return [Math.min(across, source.width), Math.min(down, source.height)];
+}
+
+/** sharp reduces about the centre, and enlarges from a pixel's leading edge. */
+function scaleAxis(length: number, shrink: number): { count: number; start: number; span: number } {
+  // libvips is given the inverse, and the last bit of its arithmetic decides where a half goes.
+  const scale = 1 / shrink;
+  const count = Math.max(1, Math.round(scale > 1 ? length * scale : length / (1 / scale)));
+  const span = count * shrink;
+  return { count, span, start: shrink < 1 ? -shrink / 2 : (length - span) / 2 };
+}
+
+/** libjpeg shrinks by 2, 4 or 8. That drops the odd pixels, which can change how a side rounds. */
+function loadJpeg(source: Size, shrink: number): Scaling {
+  const step = [8, 4, 2].find((factor) => Math.floor(shrink) > factor) ?? 1;
+  const [width, height] = [Math.floor(source.width / step), Math.floor(source.height / step)];
+  return { width, height, step, window: wholeOf({ width: width * step, height: height * step }) };
+}
+
+function loadAtScale(source: Size, shrink: number, round: (side: number) => number): Scaling {
+  const [width, height] = [source.width, source.height].map((side) => Math.max(1, round(side * (1 / shrink))));
   return { width, height, window: wholeOf(source) };
 }
 
-/** The same factor on both axes, as in sharp: each side rounds to nearest, and the window is centred. */
-export function shrinkBy(source: Size, factor: number): Scaling {
-  const [x, y] = [source.width, source.height].map((length) => {
-    // libvips is given the inverse, and the last bit of its arithmetic decides where a half goes.
-    const scale = 1 / factor;
-    const count = Math.max(1, Math.round(scale > 1 ? length * scale : length / (1 / scale)));
-    const span = factor < 1 ? count * factor : Math.min(factor, length) * count;
-    return { count, span, start: factor < 1 ? 0 : (length - span) / 2 };
-  });
-  return { width: x.count, height: y.count, window: { x: x.start, y: y.start, width: x.span, height: y.span } };
+function roundToEven(side: number): number {
+  return side % 1 === 0.5 ? 2 * Math.round(side / 2) : Math.round(side);
 }
 
-/** The factor by which `source` must shrink to just fit in `box`. */
-export function shrinkToFit(source: Size, box: Size): number {
-  return Math.max(source.width / box.width, source.height / box.height);
+/** The same scaling, for a source that has been turned. `source` is its size after the turn. */
+export function turnScaling(scaling: Scaling, source: Size, turn: Turn): Scaling {
+  // The odd pixels that a step drops are the last ones, so a mirror leaves no use for it.
+  const step = turn.mirrorX || turn.mirrorY ? 1 : scaling.step;
+  return { ...turnSize(scaling, turn), window: turnRect(scaling.window, source, turn), step };
 }
 
-/** The largest size inside `box`, never enlarged. */
-export function fitInside(source: Size, box: Size): Scaling {
-  return shrinkBy(source, Math.max(1, shrinkToFit(source, box)));
-}
-
-/** Both axes of a scaling. */
-export class Filter {
-  readonly across: FilterAxis;
-  readonly down: FilterAxis;
-
-  constructor(source: Size, { width, height, window, step = 1 }: Scaling) {
-    this.across = new FilterAxis(source.width, columnsOf(window), width, {
-      step,
-      otherAxisGrows: height > source.height,
-    });
-    this.down = new FilterAxis(source.height, rowsOf(window), height, { step, otherAxisGrows: width > source.width });
-  }
-
-  sourceOf(target: Rect): Rect {
-    return rectFrom(this.across.sourceOf(columnsOf(target)), this.down.sourceOf(rowsOf(target)));
-  }
-
-  affectedBy(source: Rect): Rect | undefined {
-    const rect = rectFrom(this.across.affectedBy(columnsOf(source)), this.down.affectedBy(rowsOf(source)));
-    return rect.width > 0 && rect.height > 0 ? rect : undefined;
-  }
-}
-
-function columnsOf({ x, width }: Rect): Span {
-  return { start: x, end: x + width };
-}
-
-function rowsOf({ y, height }: Rect): Span {
-  return { start: y, end: y + height };
-}
-
-function rectFrom(columns: Span, rows: Span): Rect {
-  return { x: columns.start, y: rows.start, width: columns.end - columns.start, height: rows.end - rows.start };
+export function turnSizing<T extends Partial<Size>>(sizing: T, { transpose }: Turn): T {
+  return transpose ? { ...sizing, width: sizing.height, height: sizing.width } : sizing;
 }

@@ -100,7 +100,7 @@ export class Broadcast {
       for (const production of [...this.#viewers.values()]) production.abort(error);
     };
     try {
-      for await (const event of follow(this.#source, this.signal, abortAll)) {
+      for await (const event of follow(this.#source, { signal: this.signal, onAborted: abortAll })) {
         if (event.type === 'warning') this.#warnings.push(event);
         else await this.#publish(event);
       }

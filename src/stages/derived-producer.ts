@@ -2,9 +2,11 @@ import { onAbort } from '../async/promises.js';
 import { XConnectionPointContainer } from '../connection/contracts.js';
 import { checkProducer } from '../protocol/check-producer.js';
 import { type Progress, type XImageProducer, XProgressListener } from '../protocol/contracts.js';
+import type { ImageError } from '../protocol/errors.js';
 import { EventProducer } from '../protocol/event-producer.js';
 import type { ImageEvent } from '../protocol/events.js';
 import { follow } from '../protocol/iterate.js';
+import type { Ask } from '../protocol/offer.js';
 import type { ProductionControl } from '../protocol/production.js';
 
 /** Passes on the progress of `source`, if it reports any, until the signal aborts. */
@@ -35,13 +37,14 @@ export abstract class DerivedProducer extends EventProducer {
 
   /** Each call of `upstream` is one production of the source. */
   protected abstract derive(
-    upstream: () => AsyncGenerator<ImageEvent>,
+    upstream: (demand?: Ask) => AsyncGenerator<ImageEvent>,
     production: ProductionControl,
   ): AsyncIterable<ImageEvent>;
 
   protected produce(production: ProductionControl): AsyncIterable<ImageEvent> {
     const { signal } = production;
     relayProgress(this.#source, signal, (progress) => this.reportProgress(progress));
-    return this.derive(() => follow(this.#source, signal, (error) => production.abort(error)), production);
+    const onAborted = (error: ImageError): void => production.abort(error);
+    return this.derive((demand) => follow(this.#source, { signal, demand, onAborted }), production);
   }
 }

@@ -1,8 +1,10 @@
 import { adjoin, areaOf, around, bandsOf, type Rect, union, wholeOf } from '../pixels/geometry.js';
 import { type DirectPixels, type Pixels, paletteAsPixels, swapBytes, toWords } from '../pixels/pixels.js';
 import type { ImageInfo } from '../protocol/contracts.js';
+import type { InitEvent } from '../protocol/events.js';
 import { type ImageEvent, pixelsEvent } from '../protocol/events.js';
 import { takeHeader } from '../protocol/iterate.js';
+import type { Step } from './step.js';
 
 /** A change of each pixel's colour, whatever its place. */
 export interface Recoloring {
@@ -17,19 +19,19 @@ export async function* recolored(
   recoloringOf: (info: ImageInfo) => Recoloring,
 ): AsyncGenerator<ImageEvent> {
   const init = await takeHeader(events);
-  const { info, apply } = recoloringOf(init.info);
+  const recoloring = recoloringOf(init.info);
+  const { apply } = recoloring;
   const palettes = new WeakMap<Uint32Array, Uint32Array>();
 
   function convert(palette: Uint32Array): Uint32Array {
-    const converted = palettes.get(palette) ?? toWords(apply(paletteAsPixels(palette))).map(swapBytes);
+    const converted = palettes.get(palette) ?? recolorPalette(palette, recoloring);
     palettes.set(palette, converted);
     return converted;
   }
 
-  // A producer need not paint what stays transparent, but that has a new colour too.
-  const color = init.info.hasAlpha && !init.info.topDown ? convert(Uint32Array.of(0)) : undefined;
-  const backdrop = color && (color[0] & 0xff) !== 0 ? new Backdrop(color) : undefined;
-  yield { ...init, info: backdrop && info.colorType === 'palette' ? { ...info, colorType: 'rgb' } : info };
+  const { header, unpainted } = planOf(init, recoloring);
+  const backdrop = unpainted && new Backdrop(unpainted);
+  yield header;
 
   for await (const event of events) {
     if (event.type === 'pixels') {
@@ -41,6 +43,29 @@ export async function* recolored(
     }
   }
   yield* backdrop?.cover(wholeOf(init)) ?? [];
+}
+
+/** The step of a recolouring that gives the same whether it comes before scaling or after. */
+export function recoloringStep(recoloringOf: (info: ImageInfo) => Recoloring): Step {
+  return {
+    demand: (offer, ask) => ask({ ...offer, ...planOf(offer, recoloringOf(offer.info)).header }),
+    transform: (events) => recolored(events, recoloringOf),
+  };
+}
+
+function recolorPalette(palette: Uint32Array, { apply }: Recoloring): Uint32Array {
+  return toWords(apply(paletteAsPixels(palette))).map(swapBytes);
+}
+
+/** A producer need not paint what stays transparent, but that may have a new colour too: `unpainted`, as a palette. */
+function planOf(init: InitEvent, recoloring: Recoloring): { header: InitEvent; unpainted?: Uint32Array } {
+  const { info } = recoloring;
+  const color = init.info.hasAlpha && !init.info.topDown ? recolorPalette(Uint32Array.of(0), recoloring) : undefined;
+  if (!color || (color[0] & 0xff) === 0) return { header: { ...init, info } };
+  return {
+    header: { ...init, info: info.colorType === 'palette' ? { ...info, colorType: 'rgb' } : info },
+    unpainted: color,
+  };
 }
 
 /** Paints one colour where nothing else is painted, as late as it can, since a cut file may declare a vast canvas. */

@@ -1,6 +1,8 @@
 import { type Turn, turnPixels, turnSize } from '../pixels/orientation.js';
 import { splitIntoBands } from '../pixels/pixels.js';
 import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events.js';
+import { turnSizing } from '../scaling/scaling.js';
+import type { Step } from './step.js';
 
 export function turnHeader(init: InitEvent, turn: Turn): InitEvent {
   const topDown = init.info.topDown && !turn.transpose && !turn.mirrorY;
@@ -24,4 +26,20 @@ export async function* turned(
       yield event;
     }
   }
+}
+
+/** The step of `flip`, `flop` and `rotate`. */
+export function turning(turn: Turn): Step {
+  return {
+    async demand(offer, ask) {
+      const { fromFile: before, maxPixels } = offer;
+      // As in sharp, a loader's rounding outlives a mirror, and not a quarter turn.
+      const fromFile =
+        before && !turn.transpose
+          ? { ...before, mirrorX: before.mirrorX !== turn.mirrorX, mirrorY: before.mirrorY !== turn.mirrorY }
+          : undefined;
+      return turnSizing(await ask({ ...turnHeader(offer, turn), fromFile, maxPixels }), turn);
+    },
+    transform: (events) => turned(events, () => turn),
+  };
 }

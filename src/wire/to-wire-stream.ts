@@ -30,7 +30,7 @@ export function toWireStream(
   { compress = true }: WireOptions = {},
 ): ReadableStream<Uint8Array> {
   const left = new AbortController();
-  const sequence = follow(producer, left.signal);
+  const sequence = follow(producer, { signal: left.signal });
   const records = writeWire(sequence, compress === true ? deflate : compress || undefined);
   return new ReadableStream(
     {

@@ -6,6 +6,7 @@ import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
+import { hasUsualTones } from '../icc.js';
 import { exifOrientation } from '../ifd.js';
 import { readSegment, type Segment } from './markers.js';
 
@@ -56,9 +57,12 @@ export interface Header {
   restartInterval: number;
   orientation: number;
   hasProfile: boolean;
+  hasUsualTones: boolean;
   strayBytes: number;
 }
 
+/** The name, and the segment's number out of how many. */
+const PROFILE_PREFIX_BYTES = 14;
 const AC_CLASS = 0x10;
 const TABLE_MARKERS: readonly number[] = [Marker.DQT, Marker.DHT, Marker.DAC, Marker.DRI];
 
@@ -74,7 +78,7 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
   let frame: Frame | undefined;
   let orientation: number | undefined;
   let restartInterval = 0;
-  let hasProfile = false;
+  let profile: Uint8Array | undefined;
   let strayBytes = 0;
 
   for (;;) {
@@ -93,7 +97,8 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
         huffmanTables,
         restartInterval,
         orientation: orientation ?? 1,
-        hasProfile,
+        hasProfile: profile !== undefined,
+        hasUsualTones: profile !== undefined && hasUsualTones(profile),
         strayBytes,
       };
     }
@@ -109,7 +114,7 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
     const namesColorSpace =
       (marker === Marker.APP0 && spells(body, 'JFIF\0')) || (marker === Marker.APP14 && spells(body, 'Adobe'));
     if (isTable(segment) || isProfile || namesColorSpace) preamble.append(encodeSegment(marker, body));
-    hasProfile ||= isProfile;
+    if (isProfile) profile ??= body.subarray(PROFILE_PREFIX_BYTES);
     if (marker === Marker.DHT) parseHuffmanTables(body, huffmanTables);
     if (marker === Marker.DRI) restartInterval = (body[0] << 8) | body[1];
     if (marker === Marker.APP1 && spells(body, 'Exif')) orientation ??= exifOrientation(body);

@@ -2,14 +2,14 @@ import type { HuffmanTable } from './header.js';
 
 const CODE_SPACE = 1 << 16;
 /** The difference of two 8-bit DC values needs at most 11 bits (§F.1.2.1). */
-export const DC_CATEGORIES = 12;
+const DC_CATEGORIES = 12;
 const QUICK_BITS = 12;
 export const BLOCK_SIZE = 64;
 /** An advance that no valid code can reach, even at the end of a block. */
 const INVALID_ADVANCE = 0xff;
 const RUN_OF_16_ZEROS = 0xf0;
 
-interface Code {
+export interface Code {
   symbol: number;
   length: number;
   /** The code in the high bits of 16. */
@@ -17,7 +17,7 @@ interface Code {
 }
 
 /** §C.2. `undefined` if the lengths do not make a prefix code without the all-ones word. */
-function assignCodes({ counts, symbols }: HuffmanTable): Code[] | undefined {
+export function assignCodes({ counts, symbols }: HuffmanTable): Code[] | undefined {
   const codes: Code[] = [];
   let start = 0;
   for (const [i, count] of counts.entries()) {
@@ -28,19 +28,13 @@ function assignCodes({ counts, symbols }: HuffmanTable): Code[] | undefined {
   return start < CODE_SPACE ? codes : undefined;
 }
 
-function lookupTable(codes: Code[], invalid: number, entry: (code: Code) => number): Uint16Array {
-  const table = new Uint16Array(CODE_SPACE).fill(invalid);
-  for (const code of codes) table.fill(entry(code), code.start, code.start + (CODE_SPACE >>> code.length));
-  return table;
-}
-
 export interface DcCoder {
-  /** From 16 bits to `category << 8 | length`, and 0 for no code. */
-  decode: Uint16Array;
+  /** The codes that the scan may use. */
+  codes: Code[];
   /** The table with every category in it. Existing codes keep their values, so the scan's bits keep their meaning. */
   extended: HuffmanTable;
-  /** The codes of `extended`, by category. */
-  encode: Code[];
+  /** From a category to its code in `extended`: `value << 8 | length`. */
+  encode: Int32Array;
 }
 
 /** `undefined` if the table is invalid, or has no room for the categories that it lacks. */
@@ -50,66 +44,60 @@ export function dcCoder(table: HuffmanTable): DcCoder | undefined {
   const extended = { counts, symbols: Uint8Array.of(...table.symbols, ...missing) };
   const codes = table.symbols.length <= 16 && table.symbols.every((symbol) => symbol < 16) && assignCodes(extended);
   if (!codes) return undefined;
-  const encode: Code[] = [];
-  for (const code of codes) encode[code.symbol] = code;
-  const decode = lookupTable(codes.slice(0, table.symbols.length), 0, ({ symbol, length }) => (symbol << 8) | length);
-  return { decode, extended, encode };
+  const encode = new Int32Array(16);
+  for (const { symbol, start, length } of codes) encode[symbol] = ((start >>> (16 - length)) << 8) | length;
+  return { codes: codes.slice(0, table.symbols.length), extended, encode };
 }
 
-/** Tables of steps over AC codes: `advance << 8 | bits`, where the bits include the coefficient's own. */
-export interface AcSkipper {
-  /** One code, from 16 bits. */
-  single: Uint16Array;
-  /** All the codes in 12 bits at once. The third byte is the advance before the last of them. */
-  quick: Int32Array;
+export const DC_TABLE_BYTES = 2 * CODE_SPACE;
+
+/** From 16 bits to `category << 8 | length`, and 0 for no code. */
+export function fillDcTable(memory: Uint8Array, codes: Code[]): void {
+  const table = new Uint16Array(memory.buffer, memory.byteOffset, CODE_SPACE);
+  fillByCode(table, codes, 0, ({ symbol, length }) => (symbol << 8) | length);
 }
 
-export function acSkipper(table: HuffmanTable): AcSkipper | undefined {
-  const codes = assignCodes(table);
-  if (!codes) return undefined;
-  const lengths = lookupTable(codes, 0xff, ({ length }) => length);
-  const single = lookupTable(codes, INVALID_ADVANCE << 8, ({ symbol, length }) => {
-    const size = symbol & 15;
-    const endsBlock = size === 0 && symbol !== RUN_OF_16_ZEROS;
-    return ((endsBlock ? BLOCK_SIZE : (symbol >>> 4) + 1) << 8) | (length + size);
-  });
+export const AC_TABLES_BYTES = (4 << QUICK_BITS) + 2 * CODE_SPACE;
 
-  const quick = new Int32Array(1 << QUICK_BITS).fill(BLOCK_SIZE << 16);
-  for (let prefix = 0; prefix < quick.length; prefix++) {
-    for (let bits = 0, advance = 0; bits < QUICK_BITS && advance < BLOCK_SIZE; ) {
-      const window = (prefix << (16 - QUICK_BITS + bits)) & 0xffff;
-      if (bits + lengths[window] > QUICK_BITS) break;
-      const before = advance;
-      bits += single[window] & 0xff;
-      advance += single[window] >>> 8;
-      quick[prefix] = (before << 16) | (advance << 8) | bits;
+/**
+ * Two tables of steps over AC codes: `advance << 8 | bits`, where the bits include the coefficient's own. The first
+ * takes all the codes in 12 bits at once, and its third byte is the advance before the last of them. The second takes
+ * one code, from 16 bits.
+ */
+export function fillAcTables(memory: Uint8Array, codes: Code[]): void {
+  const quick = new Int32Array(memory.buffer, memory.byteOffset, 1 << QUICK_BITS).fill(BLOCK_SIZE << 16);
+  const single = new Uint16Array(memory.buffer, memory.byteOffset + quick.byteLength, CODE_SPACE);
+  fillByCode(single, codes, INVALID_ADVANCE << 8, (code) => (advanceOf(code) << 8) | bitsOf(code));
+
+  function extend(prefix: number, bits: number, before: number): void {
+    const free = QUICK_BITS - bits;
+    for (const code of codes) {
+      if (code.length > free) return;
+      const start = prefix | (code.start >>> (16 - free));
+      const [used, advance] = [bits + bitsOf(code), before + advanceOf(code)];
+      const end = start + (1 << (free - code.length));
+      quick.fill((before << 16) | (advance << 8) | used, start, end);
+      if (advance >= BLOCK_SIZE || used >= QUICK_BITS) continue;
+      for (let next = start; next < end; next += 1 << (QUICK_BITS - used)) extend(next, used, advance);
     }
   }
-  return { single, quick };
+  extend(0, 0, 0);
 }
 
-/** The bits from `bit` on, in the high end of a word. At least 25 of them are valid. */
-export function windowAt(data: DataView, bit: number): number {
-  return data.getInt32(bit >>> 3) << (bit & 7);
+function advanceOf({ symbol }: Code): number {
+  const endsBlock = (symbol & 15) === 0 && symbol !== RUN_OF_16_ZEROS;
+  return endsBlock ? BLOCK_SIZE : (symbol >>> 4) + 1;
 }
 
-/** The position after a block's AC codes, or its complement if the code there is invalid. The hottest loop of JPEG. */
-export function skipAc(data: DataView, from: number, { single, quick }: AcSkipper): number {
-  let bit = from;
-  let k = 1;
-  do {
-    const window = windowAt(data, bit);
-    let step = quick[window >>> (32 - QUICK_BITS)];
-    // A full block has no end code, so several codes at once could run into the next one.
-    if (k + (step >>> 16) >= BLOCK_SIZE) step = single[window >>> 16];
-    bit += step & 0xff;
-    k += (step >>> 8) & 0xff;
-  } while (k < BLOCK_SIZE);
-  return k < INVALID_ADVANCE ? bit : ~bit;
+function bitsOf({ symbol, length }: Code): number {
+  return length + (symbol & 15);
 }
 
-/** The signed value of the `size` bits at `bit` (§F.2.2.1), without a branch on its sign. */
-export function readDifference(data: DataView, bit: number, size: number): number {
-  const window = windowAt(data, bit);
-  return ((window >>> 1) >>> (31 - size)) + (~(window >> 31) & ((-1 << size) + 1));
+function fillByCode(table: Uint16Array, codes: Code[], invalid: number, entry: (code: Code) => number): void {
+  let end = 0;
+  for (const code of codes) {
+    end = code.start + (CODE_SPACE >>> code.length);
+    table.fill(entry(code), code.start, end);
+  }
+  table.fill(invalid, end);
 }

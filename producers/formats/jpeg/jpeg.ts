@@ -1,56 +1,75 @@
+import { availableParallelism } from 'node:os';
+import { codecQueue } from '../../../src/async/codec-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
 import { Marker } from '../../../src/containers/jpeg.js';
-import { areaOf } from '../../../src/pixels/geometry.js';
+import type { Size } from '../../../src/pixels/geometry.js';
+import { mapRect, sameSize, wholeOf } from '../../../src/pixels/geometry.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, warning } from '../../../src/protocol/events.js';
-import type { DecodeContext, ImageFormat } from '../../format.js';
+import type { Scaling } from '../../../src/scaling/scaling.js';
+import { scaled, scaledHeader } from '../../../src/stages/scaled.js';
+import type { DecodeContext, ImageFormat, Reduction } from '../../format.js';
+import { reductionOf } from '../../format.js';
 import type { SharpRequest } from '../../sharp.js';
-import { bandEvents } from '../whole-file.js';
-import { tryInHalves, tryInOneCall } from './at-once.js';
-import { decodeBands } from './baseline.js';
+import { gatherWhileFast } from '../gather.js';
+import { decodeBands } from './bands.js';
 import { type Header, readHeader } from './header.js';
-import { isSingleScan, layOutScan } from './layout.js';
+import type { BaselineScan } from './layout.js';
+import { layOutScan } from './layout.js';
 import { readSegment } from './markers.js';
 import { MISSING_END, MultiScanDecoder } from './multi-scan.js';
+import { fitsInMemory, planOf } from './plan.js';
+import { decodeInHalves, decodeInOneCall } from './short-cuts.js';
 
-/** Up to here, one sharp call on a file that is at hand beats bands. */
-const ONE_CALL_PIXELS = 1 << 20;
-/** The same for the size after `fit`, where libjpeg spares most of the work. */
-const ONE_CALL_FITTED_PIXELS = 1 << 22;
+const SHORT_CUTS = { 'one call': decodeInOneCall, halves: decodeInHalves };
 
 export const jpegFormat: ImageFormat = { name: 'jpeg', matches: (head) => spells(head, '\xff\xd8'), decode };
 
 async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
   const header = await readHeader(reader, context);
-  const init = initOf(header, context.previews && !reader.complete);
-  const fit = await context.fitOf(init);
-  const gray = init.info.colorType === 'gray';
+  const headerNow = (): InitEvent => initOf(header, context.previews && !reader.complete);
+  const reduction = await reductionOf(context, headerNow());
+  const init = headerNow(); // The consumers may want no previews.
   const request: SharpRequest = {
     kind: 'JPEG',
     size: init,
     signal: context.signal,
-    gray,
+    gray: init.info.colorType === 'gray',
     hasProfile: header.hasProfile,
+    convertsLate: header.hasUsualTones && header.frame.components.length === 3,
   };
   if (header.strayBytes > 0) yield warning(`The JPEG has ${header.strayBytes} stray bytes between its segments`);
+  yield reduction ? scaledHeader(init, reduction.init) : init;
 
-  if (!isSingleScan(header)) {
-    yield fit?.init ?? init;
-    return yield* new MultiScanDecoder(reader, context, header, { ...request, fit }).decode();
-  }
-  const reducesOnLoad = fit && areaOf(fit.init) <= ONE_CALL_FITTED_PIXELS;
-  let pixels = reducesOnLoad ? await tryInOneCall(reader, header, { ...request, fit }) : undefined;
-  yield fit && pixels ? fit.init : init;
-  if (!fit && areaOf(init) <= ONE_CALL_PIXELS) pixels = await tryInOneCall(reader, header, request);
-
-  const layout = pixels ? undefined : layOutScan(header);
-  if (layout && !fit) pixels = await tryInHalves(reader, header, layout, request);
-
-  if (pixels) for (const part of pixels) yield* bandEvents(part);
-  else if (layout) yield* decodeBands(reader, header, layout, request);
-  else return yield* new MultiScanDecoder(reader, context, header, request).decode();
+  const layout = layOutScan(header);
+  if (!layout) return yield* new MultiScanDecoder(reader, context, header, { ...request, fit: reduction }).decode();
+  yield* decodeBaseline(reader, { header, layout, init, request }, reduction, context.previews);
   yield* readTrailer(reader);
+}
+
+async function* decodeBaseline(
+  reader: ByteReader,
+  scan: BaselineScan,
+  reduction: Reduction | undefined,
+  previews: boolean,
+): AsyncGenerator<ImageEvent> {
+  const atHand = fitsInMemory(reduction?.init ?? scan.init) && (await gatherWhileFast(reader));
+  const hasIdleCore = codecQueue.idle && availableParallelism() > 1;
+  const { shortCut, bands } = planOf(scan.header, { reduction, atHand, hasIdleCore, previews });
+
+  const events = await (shortCut && SHORT_CUTS[shortCut](reader, scan, reduction));
+  if (events) return yield* events;
+  const rest = (loaded: Size): Scaling | undefined =>
+    reduction && scalingAfter(bands.factor, loaded, reduction.scaling);
+  for await (const event of scaled(decodeBands(reader, scan, bands), rest)) if (event.type !== 'init') yield event;
+}
+
+/** What is left of `scaling` for an image that has been reduced by `factor`. */
+function scalingAfter(factor: number, loaded: Size, scaling: Scaling): Scaling | undefined {
+  if (sameSize(loaded, scaling)) return undefined;
+  const window = mapRect(scaling.window, { width: factor, height: factor }, wholeOf({ width: 1, height: 1 }));
+  return { ...scaling, window, step: Math.max(1, (scaling.step ?? 1) / factor) };
 }
 
 function initOf({ frame, orientation }: Header, previews: boolean): InitEvent {

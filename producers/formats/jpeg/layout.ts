@@ -1,13 +1,16 @@
 import { encodeSegment, Marker } from '../../../src/containers/jpeg.js';
+import type { InitEvent } from '../../../src/protocol/events.js';
+import type { SharpRequest } from '../../sharp.js';
 import type { Header } from './header.js';
-import { type AcSkipper, acSkipper, type DcCoder, dcCoder } from './huffman.js';
+import type { Code } from './huffman.js';
+import { assignCodes, type DcCoder, dcCoder } from './huffman.js';
 
 const MAX_BLOCKS_IN_MCU = 10;
 
 export interface Block {
   component: number;
   dc: DcCoder;
-  ac: AcSkipper;
+  ac: Code[];
 }
 
 /** The MCUs along one side of the image. */
@@ -30,27 +33,29 @@ export interface ScanLayout {
 }
 
 /** Whether one Huffman-coded sequential scan holds the whole image. */
-export function isSingleScan({ frame, scan }: Header): boolean {
+function isSingleScan({ frame, scan }: Header): boolean {
   const sequential = frame.segment.marker === Marker.SOF0 || frame.segment.marker === Marker.SOF1;
   return sequential && scan.components.length === frame.components.length;
 }
 
-/** `undefined` for the rare scan that cannot be cut into bands. */
-export function layOutScan({ frame, scan, huffmanTables }: Header): ScanLayout | undefined {
+/** `undefined` for a progressive file, and for the rare scan that cannot be cut into bands. */
+export function layOutScan(header: Header): ScanLayout | undefined {
+  if (!isSingleScan(header)) return undefined;
+  const { frame, scan, huffmanTables } = header;
   // A scan of one component has one block in an MCU, whatever its sampling factors say.
   const components = frame.components.length > 1 ? frame.components : [{ ...frame.components[0], h: 1, v: 1 }];
   const dcCoders = new Map<number, DcCoder | undefined>();
-  const acSkippers = new Map<number, AcSkipper | undefined>();
+  const acCodings = new Map<number, Code[] | undefined>();
   const overrides = [encodeSegment(Marker.DRI, [0, 0])];
   const blocks: Block[] = [];
   for (const [component, { id, dcTable, acTable }] of scan.components.entries()) {
     const [dcCodes, acCodes] = [huffmanTables.get(dcTable), huffmanTables.get(acTable)];
     if (!dcCodes || !acCodes || id !== components[component].id || component > 3) return undefined;
     const dc = dcCoders.get(dcTable) ?? dcCoder(dcCodes);
-    const ac = acSkippers.get(acTable) ?? acSkipper(acCodes);
+    const ac = acCodings.get(acTable) ?? assignCodes(acCodes);
     if (!dc || !ac) return undefined;
     dcCoders.set(dcTable, dc);
-    acSkippers.set(acTable, ac);
+    acCodings.set(acTable, ac);
     overrides.push(encodeSegment(Marker.DHT, [dcTable, ...dc.extended.counts, ...dc.extended.symbols]));
     for (let n = components[component].h * components[component].v; n > 0; n--) blocks.push({ component, dc, ac });
   }
@@ -75,4 +80,13 @@ function axisOf(pixels: number, samplingFactors: number[]): Axis {
     mcus: Math.ceil(pixels / mcuSize),
     blends: samplingFactors.some((factor) => 8 * factor < mcuSize),
   };
+}
+
+/** A file with one baseline scan, read up to that scan's data. */
+export interface BaselineScan {
+  header: Header;
+  layout: ScanLayout;
+  /** The header of the stored image. */
+  init: InitEvent;
+  request: SharpRequest;
 }

@@ -10,7 +10,7 @@ export interface Segment {
 }
 
 /** The same memory as a `Buffer`, whose `indexOf` is `memchr`. */
-export function searchable(bytes: Uint8Array): Buffer {
+function searchable(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
@@ -26,16 +26,6 @@ export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
     if (code !== 0 && code !== 0xff && !isRestart(code)) return { at, found: true };
   }
   return { at: bytes.length, found: false };
-}
-
-/** The offsets of the restart markers in a scan. */
-export function findRestarts(scan: Uint8Array): number[] {
-  const buffer = searchable(scan);
-  const offsets: number[] = [];
-  for (let at = buffer.indexOf(0xff); at >= 0; at = buffer.indexOf(0xff, at + 1)) {
-    if (isRestart(scan[at + 1])) offsets.push(at);
-  }
-  return offsets;
 }
 
 /** Bytes to search between turns of the event loop. */

@@ -1,134 +1,128 @@
-import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { Marker } from '../../../src/containers/jpeg.js';
-import { corrupt, type ImageError } from '../../../src/protocol/errors.js';
-import { EntropyData } from './entropy-data.js';
-import { readDifference, skipAc, windowAt } from './huffman.js';
-import type { ScanLayout } from './layout.js';
+import { concat } from '../../../src/bytes/bytes.js';
+import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
+import type { Size } from '../../../src/pixels/geometry.js';
+import { corrupt } from '../../../src/protocol/errors.js';
+import type { WarningEvent } from '../../../src/protocol/events.js';
+import { warning } from '../../../src/protocol/events.js';
+import type { Workspace } from '../../../src/wasm/kernel.js';
+import type { Header } from './header.js';
+import { encodeHeader } from './header.js';
+import type { Code } from './huffman.js';
+import { AC_TABLES_BYTES, DC_TABLE_BYTES, fillAcTables, fillDcTable } from './huffman.js';
+import type { Block, ScanLayout } from './layout.js';
+import type { Piece, Stretch } from './piece.js';
+import { type Api, kernel } from './scan.generated.js';
 
-const LONGEST_CODE = 16;
+/** The bytes that one call of `walk` takes at most, which is a fraction of a millisecond's work. */
+const INPUT_BYTES = 64 * 1024;
+/** 64 codes of 16 bits, each with 15 more. */
+const LONGEST_BLOCK_BYTES = 256;
+const RUN_BYTES = 48;
+/** More than re-coding the DC values of one MCU can add. */
+const SPLICE_BYTES = 40;
+/** By the number that the kernel's `walk` ends with. */
+const FAULTS = [
+  undefined,
+  undefined,
+  'its data ends early',
+  'a restart marker is missing',
+  'it has an invalid Huffman code',
+];
 
-/** The bits of consecutive MCUs, and each component's DC predictor on either side of them. */
-export interface Run {
-  /** The place of the first MCU in its row. */
-  column: number;
-  data: DataView;
-  from: number;
-  to: number;
-  before: readonly number[];
-  after: readonly number[];
+/** The most that a walker is asked to hold between two calls of `forget`. */
+export interface Holding {
+  rows: number;
+  bytes: number;
+  /** Rows that are kept whatever their bytes come to. */
+  keptRows: number;
 }
 
-/** Finds the MCU rows of a baseline scan by walking its Huffman codes, without decoding a pixel. */
+/** Finds the MCUs of a baseline scan as its bytes come, and makes a JPEG file of any rectangle of them. */
 export class ScanWalker {
-  /** Whether there were bytes that no MCU used. libjpeg and browsers pass over them. */
-  hasSpareBytes = false;
-  readonly #reader: ByteReader;
+  readonly #header: Header;
   readonly #layout: ScanLayout;
-  readonly #restartInterval: number;
-  readonly #data = new EntropyData();
-  readonly #predictors = new Int32Array(4);
-  #mcus = 0;
-  #restarts = 0;
-  #row: Run[] = [];
-  readonly #cuts: number[];
+  readonly #space: Workspace<Api> = kernel.open();
+  readonly #input: number;
 
-  /** No run crosses one of the columns in `cuts`. */
-  constructor(reader: ByteReader, layout: ScanLayout, restartInterval: number, cuts: number[] = []) {
-    this.#cuts = cuts.toSorted((a, b) => a - b);
-    this.#reader = reader;
+  /** A piece can begin and end only at the columns of `stretches`. */
+  constructor(header: Header, layout: ScanLayout, stretches: Stretch[], holding: Holding) {
+    const space = this.#space;
+    const { blocks, across } = layout;
+    this.#header = header;
     this.#layout = layout;
-    this.#restartInterval = restartInterval || Number.POSITIVE_INFINITY;
+    this.#input = space.allocate(INPUT_BYTES);
+    const cuts = new Uint8Array(across.mcus + 1).fill(1, across.mcus);
+    for (const { first, end } of stretches) cuts[first] = cuts[end] = 1;
+    const runs = space.allocate(((holding.rows + 1) * across.mcus + 1) * RUN_BYTES);
+    const longestRow = across.mcus * blocks.length * LONGEST_BLOCK_BYTES;
+    const capacity = holding.bytes + (holding.keptRows + 2) * longestRow + 2 * INPUT_BYTES;
+    const bitsEnd = space.allocate(capacity) + capacity;
+    const described = space.store(describeBlocks(blocks, space));
+    space.api.start(described, blocks.length, across.mcus, header.restartInterval, space.store(cuts), runs, bitsEnd);
   }
 
-  /** The next MCU row, or `undefined` until `awaitBytes` has brought enough. */
-  nextRow(): Run[] | undefined {
-    const mcusPerRow = this.#layout.across.mcus;
-    do {
-      const untilRestart = (this.#restarts + 1) * this.#restartInterval - this.#mcus;
-      const column = this.#mcus % mcusPerRow;
-      const wanted = Math.min(untilRestart, (this.#cuts.find((cut) => cut > column) ?? mcusPerRow) - column);
-      const done = wanted === 0 ? this.#restart() : this.#walk(column, wanted);
-      if (done) continue;
-      if (this.#data.marker !== undefined) throw this.#damaged('its data ends early');
-      if (!this.#load()) return undefined;
-    } while (this.#row.length === 0 || this.#mcus % mcusPerRow !== 0);
-    return this.#row.splice(0);
+  /** The MCU rows that are whole. */
+  get rows(): number {
+    return Math.floor(this.#space.api.walkedMcus() / this.#layout.across.mcus);
   }
 
-  /** All bits after the last row, without a walk. The scan must be buffered to its end, and have no restarts. */
-  *rest(): Generator<Run> {
-    const data = this.#data;
-    const predictors = [...this.#predictors];
-    do {
-      yield { column: 0, data: data.view, from: data.bit, to: data.end, before: predictors, after: predictors };
-      data.bit = data.end;
-    } while (data.marker === undefined && this.#load());
+  get heldBytes(): number {
+    return this.#space.api.heldBytes();
   }
 
-  async awaitBytes(): Promise<void> {
-    // The bytes may have come already. A lone 0xff says nothing until its second byte is here.
-    await this.#reader.lookAhead(this.#reader.peek(1)[0] === 0xff ? 2 : 1);
+  /** What was wrong with the scan, of the kind that libjpeg and browsers pass over. */
+  get warnings(): WarningEvent[] {
+    return this.#space.api.hasSpareBytes() ? [warning('The JPEG has stray bytes in its scan')] : [];
   }
 
-  #load(): boolean {
-    const before = this.#reader.position;
-    this.#data.load(this.#reader);
-    return this.#reader.position > before || this.#data.marker !== undefined;
+  /** Walks on through the start of `bytes`, no further than to `rows` rows. Returns how many bytes it has taken. */
+  walk(bytes: Uint8Array, rows: number): number {
+    const { api } = this.#space;
+    const input = bytes.subarray(0, INPUT_BYTES);
+    this.#space.write(this.#input, input);
+    const fault = FAULTS[api.walk(this.#input, input.length, rows * this.#layout.across.mcus)];
+    if (fault) throw corrupt(`The JPEG is damaged near row ${this.rows * this.#layout.down.mcuSize}: ${fault}`);
+    return api.unusedInput() - this.#input;
   }
 
-  /** Passes the padding and the marker that end a restart interval (§E.2.4). False if they have yet to come. */
-  #restart(): boolean {
-    const data = this.#data;
-    this.hasSpareBytes ||= data.end - data.bit >= 8;
-    data.bit = data.end;
-    if (data.marker === undefined) return false;
-    if (data.marker !== Marker.RST0 + (this.#restarts % 8)) throw this.#damaged('a restart marker is missing');
-    this.#reader.take(2);
-    data.marker = undefined;
-    this.#restarts++;
-    this.#predictors.fill(0);
-    return true;
+  /** A file of these MCUs, which states `size` as its own. */
+  fileOf({ rows, columns }: Piece, size: Size): Uint8Array {
+    const space = this.#space;
+    const output = space.scratch(2 * (this.heldBytes + space.api.heldRuns() * SPLICE_BYTES));
+    const length = space.api.write(rows.first, rows.end, columns.first, columns.end, output);
+    if (length < 0) throw corrupt('The JPEG is damaged: its brightness runs out of range');
+    return concat([
+      ...encodeHeader(this.#header, size, this.#layout.overrides),
+      space.view(output, length),
+      END_OF_IMAGE,
+    ]);
   }
 
-  /** Adds up to `count` MCUs to the row. False if the data ran out first. */
-  #walk(column: number, count: number): boolean {
-    const { view, bit: from } = this.#data;
-    const before = [...this.#predictors];
-    let walked = 0;
-    while (walked < count && this.#walkMcu()) walked++;
-    if (walked > 0) {
-      this.#row.push({ column, data: view, from, to: this.#data.bit, before, after: [...this.#predictors] });
-    }
-    this.#mcus += walked;
-    return walked === count;
+  /** Lets go of the rows above `row`. */
+  forget(row: number): void {
+    this.#space.api.forget(row);
   }
 
-  /** False, with nothing changed, if the MCU is not all here. */
-  #walkMcu(): boolean {
-    const { view, end } = this.#data;
-    const { blocks } = this.#layout;
-    const predictors = this.#predictors;
-    const [p0, p1, p2, p3] = [predictors[0], predictors[1], predictors[2], predictors[3]];
-    let { bit } = this.#data;
-    for (let i = 0; i < blocks.length && bit >= 0; i++) {
-      const { component, dc, ac } = blocks[i];
-      const code = dc.decode[windowAt(view, bit) >>> 16];
-      const size = code >>> 8;
-      bit += code & 0xff;
-      predictors[component] += readDifference(view, bit, size);
-      bit = code === 0 ? ~bit : skipAc(view, bit + size, ac);
-    }
-    if (bit >= 0 && bit <= end) {
-      this.#data.bit = bit;
-      return true;
-    }
-    if (bit < 0 && ~bit + LONGEST_CODE <= end) throw this.#damaged('it has an invalid Huffman code');
-    predictors.set([p0, p1, p2, p3]);
-    return false;
+  close(): void {
+    this.#space.close();
   }
+}
 
-  #damaged(reason: string): ImageError {
-    const { across, down } = this.#layout;
-    return corrupt(`The JPEG is damaged near row ${Math.floor(this.#mcus / across.mcus) * down.mcuSize}: ${reason}`);
+/** The blocks of an MCU as the kernel reads them. A table that several share is made once. */
+function describeBlocks(blocks: Block[], space: Workspace<Api>): Int32Array {
+  const addresses = new Map<Code[], number>();
+  function tableOf(codes: Code[], bytes: number, fill: (memory: Uint8Array, codes: Code[]) => void): number {
+    const address = addresses.get(codes) ?? space.allocate(bytes);
+    if (!addresses.has(codes)) fill(space.view(address, bytes), codes);
+    addresses.set(codes, address);
+    return address;
   }
+  return Int32Array.from(
+    blocks.flatMap(({ component, dc, ac }) => [
+      4 * component,
+      tableOf(dc.codes, DC_TABLE_BYTES, fillDcTable),
+      space.store(dc.encode),
+      tableOf(ac, AC_TABLES_BYTES, fillAcTables),
+    ]),
+  );
 }

@@ -4,6 +4,7 @@ import { PNG_SIGNATURE } from '../../../src/containers/png-encoder.js';
 import { wholeOf } from '../../../src/pixels/geometry.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
+import type { InitEvent } from '../../../src/protocol/events.js';
 import { completeInfo, type ImageEvent, warning } from '../../../src/protocol/events.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { animationControlOf, readAnimation } from './animation.js';
@@ -43,8 +44,12 @@ async function* readStill(
   context: DecodeContext,
 ): AsyncGenerator<ImageEvent, ImageData> {
   const { width, height, interlaced } = file.header;
-  const topDown = !(interlaced && context.previews && !file.reader.complete);
-  yield { type: 'init', width, height, info: { ...info, topDown } };
+  const header = (): InitEvent => {
+    const topDown = !(interlaced && context.previews && !file.reader.complete);
+    return { type: 'init', width, height, info: { ...info, topDown } };
+  };
+  await context.fitOf(header()); // The consumers may want no previews.
+  yield header();
   const image = new ImageData(file, 'IDAT', wholeOf(file.header));
   yield* image.pixels(context.previews);
   return image;

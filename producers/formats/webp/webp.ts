@@ -4,6 +4,7 @@ import { Flag } from '../../../src/containers/riff.js';
 import { completeInfo, type ImageEvent, type InitEvent } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
+import { reductionOf } from '../../format.js';
 import { decodeWithSharp } from '../../sharp.js';
 import { exifOrientation } from '../ifd.js';
 import { bandEvents } from '../whole-file.js';
@@ -29,7 +30,7 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   if (flags & Flag.animation) return yield* readAnimation(reader, header, info, context);
 
   const init: InitEvent = { type: 'init', width, height, info: { ...info, topDown: true } };
-  const fit = await context.fitOf(init);
+  const fit = await reductionOf(context, init);
   yield fit?.init ?? init;
   const file = await reader.read(header.fileBytes);
   yield* bandEvents(await decodeWithSharp(file, { kind: 'WebP', size: header, fit, signal: context.signal }));

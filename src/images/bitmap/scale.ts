@@ -1,8 +1,9 @@
 import { bandsOf, type Size, wholeOf } from '../../pixels/geometry.js';
 import type { PixelCodec } from '../../pixels/pixel-codec.js';
 import { type Raster, readValues, writeValues } from '../../pixels/raster.js';
+import { Filter } from '../../scaling/filter.js';
 import { Resampler } from '../../scaling/resampler.js';
-import { Filter, stretchTo } from '../../scaling/scaling.js';
+import { scalingOf } from '../../scaling/scaling.js';
 
 type Surface = Size & { raster: Raster };
 
@@ -21,10 +22,13 @@ export function scaleByNearest(from: Surface, to: Surface): void {
 }
 
 export function scaleByFilter(from: Surface, to: Surface, codec: PixelCodec): void {
-  const resampler = new Resampler(new Filter(from, stretchTo(from, to)), wholeOf(to), false);
+  const resampler = new Resampler(
+    new Filter(from, scalingOf(from, { width: to.width, height: to.height, fit: 'fill' })),
+  );
   for (const band of bandsOf(wholeOf(from))) {
     for (const pixels of resampler.push(codec.decode(band, readValues(from.raster, band)))) {
       writeValues(to.raster, pixels, codec.encode(pixels));
     }
   }
+  resampler.close();
 }

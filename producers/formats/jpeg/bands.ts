@@ -1,0 +1,101 @@
+import { mapAhead } from '../../../src/async/map-ahead.js';
+import { TimeSlice } from '../../../src/async/time-slice.js';
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import type { ImageEvent, WarningEvent } from '../../../src/protocol/events.js';
+import { pixelsEvent } from '../../../src/protocol/events.js';
+import type { BaselineScan } from './layout.js';
+import type { Piece, Stretch, Tile } from './piece.js';
+import { type CutAxis, PieceDecoder, stitch } from './piece.js';
+import type { BandPlan } from './plan.js';
+import { ScanWalker } from './scan-walker.js';
+
+const MIN_FULL_BAND_ROWS = 4;
+/** A band ends early when its bytes come to this. */
+const BAND_BYTES = 4 << 20;
+/** Towards the end a band takes this share of what is left, so that little remains to do after the last byte. */
+const SHARE_OF_REST = 0.65;
+
+/** Cuts the scan into small JPEG files as it arrives, and has sharp decode a few at a time. It yields its own `init`. */
+export async function* decodeBands(
+  reader: ByteReader,
+  { header, layout, init, request }: BaselineScan,
+  plan: BandPlan,
+): AsyncGenerator<ImageEvent> {
+  const decoder = new PieceDecoder(layout, plan.factor, request);
+  const { width, height } = decoder.size;
+  yield { ...init, width, height };
+
+  const stretches = decoder.across.divide(plan.tiles);
+  const { shared } = decoder.down;
+  const fullRows = Math.max(MIN_FULL_BAND_ROWS + shared, Math.ceil(plan.pixels / (init.width * layout.down.mcuSize)));
+  const walker = new ScanWalker(header, layout, stretches, { rows: 2 * fullRows, bytes: BAND_BYTES, keptRows: shared });
+  const warnings: WarningEvent[] = [];
+
+  async function* pieces(): AsyncGenerator<Piece> {
+    try {
+      for await (const rows of gatherBands(reader, walker, layout.down.mcus, decoder.down, fullRows, plan.patienceMs)) {
+        for (const columns of stretches) yield { rows, columns };
+      }
+      warnings.push(...walker.warnings);
+    } finally {
+      walker.close();
+    }
+  }
+
+  const decode = (piece: Piece): Promise<Tile> => decoder.decode(piece, (size) => walker.fileOf(piece, size));
+  const row: Tile[] = [];
+  for await (const tile of mapAhead(pieces(), plan.inFlight, decode)) {
+    if (row.push(tile) < plan.tiles) continue;
+    for (const band of stitch(row.splice(0), width)) yield pixelsEvent(band);
+  }
+  yield* warnings;
+}
+
+/** Walks the scan's `storedRows`, and yields the rows of each band while the walker holds them. */
+async function* gatherBands(
+  reader: ByteReader,
+  walker: ScanWalker,
+  storedRows: number,
+  down: CutAxis,
+  fullRows: number,
+  patienceMs: number,
+): AsyncGenerator<Stretch> {
+  const slice = new TimeSlice();
+  /** The rows that earlier bands have had. */
+  let done = 0;
+  let due = performance.now() + patienceMs;
+  const walked = (): number => Math.min(walker.rows, down.mcus);
+  const canCut = (): boolean => walked() > done && (walked() > down.shared || walked() === down.mcus);
+
+  function* cut(): Generator<Stretch> {
+    if (!canCut()) return;
+    yield { first: Math.max(0, done - down.shared), end: walked() };
+    done = walked();
+    walker.forget(done - down.shared);
+    due = performance.now() + patienceMs;
+  }
+
+  try {
+    while (walker.rows < storedRows) {
+      const goal = endOfBand(done, storedRows, fullRows, down.shared);
+      reader.take(walker.walk(reader.peek(), goal));
+      // A lone 0xff says nothing until its second byte is here.
+      const needed = reader.peek(1)[0] === 0xff ? 2 : 1;
+      if (walker.rows === goal || (walker.heldBytes > BAND_BYTES && canCut())) yield* cut();
+      else if (reader.buffered >= needed) await (slice.spent && slice.renew());
+      else if (canCut() && (await reader.stalls(Math.max(0, due - performance.now())))) yield* cut();
+      else await reader.lookAhead(needed);
+    }
+  } catch (error) {
+    yield* cut();
+    throw error;
+  }
+}
+
+/** The first band is short, so that the first pixels come soon and the other cores have work. */
+function endOfBand(start: number, rows: number, fullRows: number, shared: number): number {
+  const least = Math.max(shared + 1, Math.ceil(fullRows / 8));
+  const wanted = start === 0 ? fullRows / 4 : Math.min(fullRows, (rows - start) * SHARE_OF_REST);
+  const end = start + Math.max(least, Math.ceil(wanted));
+  return end + least / 2 > rows ? rows : end;
+}

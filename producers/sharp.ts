@@ -40,10 +40,11 @@ export interface SharpRequest {
 export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): Promise<Pixels> {
   const { kind, fit, deep } = request;
   const size = fit?.init ?? request.size;
-  const run = (resize?: ResizeOptions): Promise<{ data: Buffer; info: Size & { channels: number } }> =>
+  const run = (resize?: ResizeOptions): Promise<{ data: Uint8Array; info: Size & { channels: number } }> =>
     call(request, () => {
       const image = pipelineFor(file, request);
-      return (resize ? image.resize(resize) : image).toBuffer({ resolveWithObject: true });
+      if (resize) image.resize(resize);
+      return image.toBuffer({ resolveWithObject: true });
     });
   let { data, info } = await run(fit?.sizing);
   // The size has been announced, so it holds even where a loader rounds in its own way.
@@ -83,7 +84,7 @@ function pipelineFor(file: Uint8Array, request: SharpRequest): Sharp {
   const image = sharp(file, { failOn: strict ? 'warning' : 'error', limitInputPixels: false, page, ignoreIcc });
   if (ignoreIcc) image.withIccProfile('srgb');
   if (gray && !hasProfile) return image.toColourspace('b-w').raw();
-  if (!deep) return (areaOf(fit?.init ?? size) > OWN_ALPHA_PIXELS ? image.ensureAlpha() : image).raw();
+  if (!deep) return (areaOf(size) > OWN_ALPHA_PIXELS ? image.ensureAlpha() : image).raw();
   image.toColourspace('rgb16');
   // sharp converts profiled 16-bit RGB to P3, and leaves it there unless it is told.
   if (hasProfile && deep === 'rgb16') image.withIccProfile('srgb');

@@ -3,7 +3,17 @@ import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from '
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const FLAGS = ['-O3', '--runtime', 'stub', '--noAssert', '--initialMemory', '1', '--outFile', 'kernel.wasm'];
+const FLAGS = [
+  '-O3',
+  '--converge',
+  '--runtime',
+  'stub',
+  '--noAssert',
+  '--initialMemory',
+  '1',
+  '--outFile',
+  'kernel.wasm',
+];
 
 export async function buildKernels() {
   const sources = ['src', 'producers', 'consumers'].flatMap((folder) =>

@@ -8,12 +8,13 @@ import { flattened } from '../../src/pixels/color.js';
 import type { Size } from '../../src/pixels/geometry.js';
 import { areaOf } from '../../src/pixels/geometry.js';
 import type { DirectPixels, Pixels } from '../../src/pixels/pixels.js';
+import { recycle } from '../../src/pixels/recycle.js';
 import type { InitEvent } from '../../src/protocol/events.js';
 import { evenBands, finalRows } from './rows.js';
 
 /** Up to here a picture goes in one call, whose optimised codes make it a few per cent smaller. */
 const ONE_CALL_PIXELS = 1 << 19;
-const BAND_PIXELS = 1 << 18;
+const BAND_PIXELS = 400_000;
 const BANDS_IN_FLIGHT = 2;
 /** Whole MCUs, whether chroma is subsampled or not. */
 const ROW_STEP = 16;
@@ -46,10 +47,12 @@ export async function* encodeJpeg(init: InitEvent, rectangles: AsyncIterable<Pix
   yield END_OF_IMAGE;
 }
 
-function encodeBand(band: DirectPixels, hasAlpha: boolean, options: JpegOptions): Promise<Uint8Array> {
+async function encodeBand(band: DirectPixels, hasAlpha: boolean, options: JpegOptions): Promise<Uint8Array> {
   const { width, height, data } = hasAlpha ? flattened(band, WHITE) : band;
   const image = sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
-  return codecQueue.run(() => image.removeAlpha().jpeg(options).toBuffer());
+  const file = await codecQueue.run(() => image.removeAlpha().jpeg(options).toBuffer());
+  recycle(band.data);
+  return file;
 }
 
 /** Where a file of sharp's has its frame header, its scan header and its data. */

@@ -11,23 +11,17 @@ export async function* finalRows(init: InitEvent, rectangles: AsyncIterable<Pixe
   else yield await paintAll(init, rectangles);
 }
 
-/** The same rows in bands of 8-bit RGBA that have `rows` rows each, but for the last, however they came. */
+/** The same rows in bands of 8-bit RGBA that have `rows` rows each, but for the last. The bands are the caller's own. */
 export async function* evenBands(size: Size, rows: number, parts: AsyncIterable<Pixels>): AsyncGenerator<DirectPixels> {
   let band: DirectPixels | undefined;
   for await (const part of parts) {
     for (let y = part.y; y < part.y + part.height; ) {
-      const top = y - (y % rows);
-      const rect = { x: 0, y: top, width: size.width, height: Math.min(rows, size.height - top) };
-      const height = Math.min(top + rect.height, part.y + part.height) - y;
-      const slice = slicePixels(part, { ...rect, y, height });
-      const rgba = directPixels(slice, toRgba(slice));
-      if (height === rect.height) band = rgba;
-      else {
-        band ??= directPixels(rect, new Uint8Array(4 * areaOf(rect)));
-        paintInto(band, rgba);
-      }
-      y += height;
-      if (y < top + rect.height) continue;
+      const rect = band ?? { x: 0, y, width: size.width, height: Math.min(rows, size.height - y) };
+      band ??= directPixels(rect, new Uint8Array(4 * areaOf(rect)));
+      const slice = slicePixels(part, { ...rect, y, height: Math.min(rect.y + rect.height, part.y + part.height) - y });
+      paintInto(band, directPixels(slice, toRgba(slice)));
+      y += slice.height;
+      if (y < rect.y + rect.height) continue;
       yield band;
       band = undefined;
     }

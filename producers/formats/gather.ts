@@ -32,3 +32,11 @@ export async function gatherWhileFast(reader: ByteReader): Promise<boolean> {
 function idleTime(): number {
   return performance.eventLoopUtilization().idle;
 }
+
+/** Waits up to `ms` for `bytes` to be buffered. Work on many chunks at once costs far less than work on each. */
+export async function linger(reader: ByteReader, bytes: number, ms: number): Promise<void> {
+  const deadline = performance.now() + ms;
+  while (reader.buffered < bytes && !reader.complete && performance.now() < deadline) {
+    if (await reader.stalls(deadline - performance.now())) return;
+  }
+}

@@ -35,7 +35,7 @@ export async function* readRows(source: RowSource, rect: Rect): AsyncGenerator<I
   for (let y = 0; y < rect.height; ) {
     const rows = await source.read(rect, y);
     if (!rows) continue;
-    yield pixelsEvent({ ...rows, x: rect.x, y: rect.y + y });
+    yield pixelsEvent(rows, { x: rect.x, y: rect.y + y });
     y += rows.height;
   }
 }

@@ -1,3 +1,4 @@
+import { recycle } from '../pixels/recycle.js';
 import { NO_BYTES } from './bytes.js';
 
 const MIN_CAPACITY = 4096;
@@ -7,6 +8,8 @@ export class ByteQueue {
   #buffer = NO_BYTES;
   #start = 0;
   #end = 0;
+  /** Whether anybody else may have a view of the buffer. */
+  #isShared = true;
 
   get length(): number {
     return this.#end - this.#start;
@@ -15,11 +18,13 @@ export class ByteQueue {
   /** Makes room for `count` more bytes. */
   reserve(count: number): void {
     if (this.#end + count <= this.#buffer.length) return;
-    const waiting = this.peek();
+    const waiting = this.#buffer.subarray(this.#start, this.#end);
     this.#buffer = new Uint8Array(Math.max(MIN_CAPACITY, waiting.length + Math.max(waiting.length, count)));
     this.#buffer.set(waiting);
     this.#start = 0;
     this.#end = waiting.length;
+    if (!this.#isShared) recycle(waiting);
+    this.#isShared = false;
   }
 
   /** Copies `bytes` in. */
@@ -38,10 +43,12 @@ export class ByteQueue {
     this.#buffer = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
     this.#start = 0;
     this.#end = bytes.length;
+    this.#isShared = true;
   }
 
   /** Up to `count` bytes from the front. */
   peek(count = this.length): Uint8Array {
+    this.#isShared = true;
     return this.#buffer.subarray(this.#start, Math.min(this.#start + count, this.#end));
   }
 

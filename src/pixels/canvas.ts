@@ -10,6 +10,7 @@ import {
   toRgba,
   toRgba16,
 } from './pixels.js';
+import { recycle } from './recycle.js';
 
 /**
  * The picture that a sequence of rectangles makes, in RGBA. It starts transparent black, takes memory only when
@@ -48,6 +49,12 @@ export class Canvas implements Size {
     for (let row = y; row < y + height; row++) {
       this.#samples?.fill(0, (row * this.width + x) * 4, (row * this.width + x + width) * 4);
     }
+  }
+
+  /** Frees the memory, and with it every `view`. */
+  recycle(): void {
+    if (this.#samples) recycle(this.#samples);
+    this.#samples = undefined;
   }
 
   /** The pixels of `rect`, which later painting may change. */

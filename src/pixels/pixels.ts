@@ -1,4 +1,4 @@
-import { bandsOf, type Rect, rectOf } from './geometry.js';
+import { bandsOf, type Rect } from './geometry.js';
 
 /** One byte a pixel, which indexes up to 256 entries of `0xRRGGBBAA`. */
 export interface IndexedPixels extends Rect {
@@ -65,16 +65,17 @@ export function swapBytes(word: number): number {
 }
 
 /** RGBA pixels of the depth that `data` has. */
-export function directPixels(rect: Rect, data: Samples): DirectPixels {
+export function directPixels({ x, y, width, height }: Rect, data: Samples): DirectPixels {
   return data instanceof Uint16Array
-    ? { ...rectOf(rect), encoding: 'rgba16', data }
-    : { ...rectOf(rect), encoding: 'rgba', data };
+    ? { x, y, width, height, encoding: 'rgba16', data }
+    : { x, y, width, height, encoding: 'rgba', data };
 }
 
 /** Pixels of the same encoding and palette as `like`. */
 export function pixelsLike(like: Pixels, rect: Rect, data: Samples): Pixels {
   if (like.encoding !== 'indexed') return directPixels(rect, data);
-  return { ...rectOf(rect), encoding: 'indexed', data: data as Uint8Array, palette: like.palette };
+  const { x, y, width, height } = rect;
+  return { x, y, width, height, encoding: 'indexed', data: data as Uint8Array, palette: like.palette };
 }
 
 /** A palette as a row of pixels, so that its entries can be converted once, and not each pixel. */

@@ -31,8 +31,12 @@ export interface WarningEvent {
 /** The consumer calls as values. The end of the sequence is success, and a thrown `ImageError` is failure. */
 export type ImageEvent = InitEvent | PixelsEvent | PassEvent | FrameEvent | WarningEvent;
 
-export function pixelsEvent(pixels: Pixels): PixelsEvent {
-  return { ...pixels, type: 'pixels' };
+/** The fields are spelled out, since V8 takes microseconds to spread objects that come in many shapes. */
+export function pixelsEvent(pixels: Pixels, { x, y }: { x: number; y: number } = pixels): PixelsEvent {
+  const { width, height, encoding, data } = pixels;
+  return pixels.encoding === 'indexed'
+    ? { type: 'pixels', x, y, width, height, encoding: 'indexed', data: pixels.data, palette: pixels.palette }
+    : ({ type: 'pixels', x, y, width, height, encoding, data } as PixelsEvent);
 }
 
 export function warning(message: string): WarningEvent {

@@ -3,8 +3,6 @@
 const OFFSET = 32768;
 const WEIGHT_BITS = 14;
 const HALF = 1 << (WEIGHT_BITS - 1);
-/** Full alpha in a sum over a line. */
-const FULL: f32 = 65535.0 * 16384.0;
 
 /** Makes a line of 8-bit pixels. With `opaque`, their alpha is not read. */
 export function widenBytes(row: usize, pixels: i32, opaque: bool, line: usize): void {
@@ -94,69 +92,101 @@ export function filterDown(lines: usize, stride: i32, weights: usize, taps: i32,
     }
   } else {
     for (; line < end; line += 2, lines += 2) {
-      store<i16>(line, max(-OFFSET, min(OFFSET - 1, (weigh(lines, stride, weights, taps) + HALF) >> WEIGHT_BITS)));
+      store<i16>(line, weigh(lines, stride, weights, taps));
     }
   }
 }
 
-/**
- * Makes `pixels` pixels of straight RGBA, in 16 bits if `deep`. Each has an index into `line` in `firsts`, and `taps`
- * weights, a multiple of four.
- */
-export function filterAcross(
-  line: usize,
-  firsts: usize,
-  weights: usize,
-  taps: i32,
-  pixels: i32,
-  deep: bool,
-  row: usize,
-): void {
-  const top: f32 = deep ? 65535 : 255;
-  const step = deep ? 8 : 4;
-  for (const end = firsts + 4 * pixels; firsts < end; firsts += 4, row += step) {
-    let at = line + 8 * load<i32>(firsts);
+/** Weighs the pixels of `line` into those of `result`. Each has an index in `firsts`, and `taps` weights, a multiple of four. */
+export function filterAcross(line: usize, firsts: usize, weights: usize, taps: i32, pixels: i32, result: usize): void {
+  const stride = 2 * taps;
+  if (ASC_FEATURE_SIMD) {
+    // Two pixels at a time halve the cost of the loops. With an odd number, the last one is made twice.
+    for (const last = firsts + 4 * (pixels - 1); firsts <= last; firsts += 8, weights += stride, result += 16) {
+      let at = line + 8 * load<i32>(firsts);
+      const apart = line + 8 * load<i32>(min(firsts + 4, last)) - at;
+      let left = i32x4.splat(HALF);
+      let right = left;
+      const end = weights + stride;
+      do {
+        left = i32x4.add(left, weighFour(at, weights));
+        right = i32x4.add(right, weighFour(at + apart, weights + stride));
+        weights += 8;
+        at += 32;
+      } while (weights < end);
+      v128.store(result, i16x8.narrow_i32x4_s(i32x4.shr_s(left, WEIGHT_BITS), i32x4.shr_s(right, WEIGHT_BITS)));
+    }
+  } else {
+    for (let sample = 0; sample < 4 * pixels; sample++) {
+      const at = line + 8 * load<i32>(firsts + (sample & ~3)) + 2 * (sample & 3);
+      store<i16>(result + 2 * sample, weigh(at, 8, weights + (sample >> 2) * stride, taps));
+    }
+  }
+}
+
+function weighFour(at: usize, weights: usize): v128 {
+  return i32x4.add(
+    i32x4.dot_i16x8_s(zipLow(v128.load64_zero(at), v128.load64_zero(at, 8)), v128.load32_splat(weights)),
+    i32x4.dot_i16x8_s(zipLow(v128.load64_zero(at, 16), v128.load64_zero(at, 24)), v128.load32_splat(weights, 4)),
+  );
+}
+
+/** Makes a line into straight RGBA in 8 bits, in place. */
+export function narrowToBytes(line: usize, pixels: i32): void {
+  let row = line;
+  for (const end = line + 8 * pixels; line < end; line += 32, row += 16) {
     if (ASC_FEATURE_SIMD) {
-      let sums = i32x4.splat(OFFSET << WEIGHT_BITS);
-      for (const last = weights + 2 * taps; weights < last; weights += 8, at += 32) {
-        const left = zipLow(v128.load64_zero(at), v128.load64_zero(at, 8));
-        const right = zipLow(v128.load64_zero(at, 16), v128.load64_zero(at, 24));
-        sums = i32x4.add(sums, i32x4.dot_i16x8_s(left, v128.load32_splat(weights)));
-        sums = i32x4.add(sums, i32x4.dot_i16x8_s(right, v128.load32_splat(weights, 4)));
+      const first = toLevels(v128.load(line));
+      const four = i8x16.narrow_i16x8_u(first, toLevels(v128.load(line, 16)));
+      const isOpaque = (i8x16.bitmask(i8x16.eq(four, i8x16.splat(-1))) & 0x8888) === 0x8888;
+      if (isOpaque) {
+        v128.store(row, four);
+        continue;
       }
-      const shorts = straighten(f32x4.convert_i32x4_s(sums), top);
-      if (deep) v128.store64_lane(row, shorts, 0);
-      else v128.store32_lane(row, i8x16.narrow_i16x8_u(shorts, shorts), 0);
-    } else {
-      const alpha = f32(weigh(at + 6, 8, weights, taps) + (OFFSET << WEIGHT_BITS));
-      for (let channel = 0; channel < 4; channel++) {
-        const sum = f32(weigh(at + 2 * channel, 8, weights, taps) + (OFFSET << WEIGHT_BITS));
-        const level: f32 = alpha < FULL / 2 / top ? 0 : sum * (top / (channel === 3 ? FULL : alpha));
-        const rounded = i32(nearest<f32>(max<f32>(0, min<f32>(top, level))));
-        if (deep) store<u16>(row + 2 * channel, rounded);
-        else store<u8>(row + channel, rounded);
-      }
-      weights += 2 * taps;
     }
+    for (let pixel = 0; pixel < 4; pixel++) narrowPixel(line + 8 * pixel, row + 4 * pixel);
   }
 }
 
-/** Divides the colours by alpha, and gives levels up to `top` as shorts. A pixel that rounds to transparent is black. */
-function straighten(sums: v128, top: f32): v128 {
-  const alpha = v128.shuffle<f32>(sums, sums, 3, 3, 3, 3);
-  const scale = f32x4.div(f32x4.splat(top), f32x4.replace_lane(alpha, 3, FULL));
-  const levels = f32x4.pmin(f32x4.mul(sums, scale), f32x4.splat(top));
-  // Adding 1.5 × 2²³ leaves the nearest whole number in a float's low bits, sooner than a conversion does.
-  const magic = f32x4.splat(12582912);
-  const whole = v128.and(i32x4.sub(f32x4.add(levels, magic), magic), f32x4.ge(alpha, f32x4.splat(FULL / 2 / top)));
-  return i16x8.narrow_i32x4_u(whole, whole);
+/** Divides by 257, to nearest. */
+function toLevels(two: v128): v128 {
+  const samples = v128.xor(two, i16x8.splat(-32768));
+  return i16x8.shr_u(i16x8.add(i16x8.sub(samples, i16x8.shr_u(samples, 8)), i16x8.splat(128)), 8);
+}
+
+function narrowPixel(pixel: usize, to: usize): void {
+  const alpha = i32(load<i16>(pixel, 6)) + OFFSET;
+  const level = toLevel(alpha);
+  const scale: f32 = level === 255 ? 1 : level === 0 ? 0 : f32(65535) / f32(alpha);
+  const red = toLevel(straighten(load<i16>(pixel), scale));
+  const green = toLevel(straighten(load<i16>(pixel, 2), scale));
+  const blue = toLevel(straighten(load<i16>(pixel, 4), scale));
+  store<u32>(to, red | (green << 8) | (blue << 16) | (level << 24));
+}
+
+/** Makes a line into straight RGBA in 16 bits, in place. */
+export function narrowToShorts(line: usize, pixels: i32): void {
+  for (const end = line + 8 * pixels; line < end; line += 8) {
+    const alpha = i32(load<i16>(line, 6)) + OFFSET;
+    const scale: f32 = alpha === 0 ? 0 : f32(65535) / f32(alpha);
+    for (let at = line; at < line + 6; at += 2) store<u16>(at, straighten(load<i16>(at), scale));
+    store<u16>(line, alpha, 6);
+  }
+}
+
+function straighten(sample: i32, scale: f32): i32 {
+  return i32(min<f32>(65535, f32(sample + OFFSET) * scale + 0.5));
+}
+
+function toLevel(sample: i32): i32 {
+  return (sample - (sample >> 8) + 128) >> 8;
 }
 
 function weigh(samples: usize, stride: i32, weights: usize, taps: i32): i32 {
-  let sum = 0;
+  let sum = HALF;
   for (let tap = 0; tap < taps; tap++)
     sum += i32(load<i16>(samples + tap * stride)) * i32(load<i16>(weights + 2 * tap));
-  return sum;
+  return max(-OFFSET, min(OFFSET - 1, sum >> WEIGHT_BITS));
 }
 
 function zipLow(a: v128, b: v128): v128 {

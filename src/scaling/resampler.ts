@@ -97,7 +97,7 @@ export class Resampler {
     const slot = ring + (Math.floor(y / down.cellSize) % this.#slots) * this.#stride;
     const widen = samples.BYTES_PER_ELEMENT === 1 ? api.widenBytes : api.widenShorts;
     const hasCells = across.cellSize * down.cellSize > 1;
-    this.#space.write(row, samples);
+    this.#space.bytes.set(samples instanceof Uint8Array ? samples : bytesOf(samples), row);
     widen(row, pixels, this.#opaque, hasCells ? line : slot);
     if (!hasCells) return;
     api.addToCells(line, pixels, across.cellSize, cells);
@@ -117,7 +117,8 @@ export class Resampler {
     api.filterDown(ring, this.#stride, downWeights, this.#slots, Math.ceil(sourceWidth / across.cellSize), line);
     const lineFromZero = line - across.first[x] * LINE_PIXEL_BYTES;
     const weights = acrossWeights + 2 * x * across.stride;
-    api.filterAcross(lineFromZero, firsts + 4 * x, weights, across.stride, width, sampleBytes === 2, row);
+    api.filterAcross(lineFromZero, firsts + 4 * x, weights, across.stride, width, row);
+    (sampleBytes === 1 ? api.narrowToBytes : api.narrowToShorts)(row, width);
     return this.#space.view(row, 4 * width * sampleBytes);
   }
 }

@@ -90,6 +90,6 @@ class Framer {
   }
 
   #shown(pixels: Pixels): ImageEvent {
-    return pixelsEvent({ ...pixels, x: pixels.x - this.#view.x, y: pixels.y - this.#view.y });
+    return pixelsEvent(pixels, { x: pixels.x - this.#view.x, y: pixels.y - this.#view.y });
   }
 }

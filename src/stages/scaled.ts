@@ -82,6 +82,7 @@ class Scaler {
 
   close(): void {
     this.#resampler.close();
+    this.#canvas.recycle();
   }
 
   async *#resample(bands: Iterable<Pixels>): AsyncGenerator<ImageEvent> {

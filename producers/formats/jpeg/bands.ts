@@ -3,28 +3,28 @@ import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import type { ImageEvent, WarningEvent } from '../../../src/protocol/events.js';
 import { pixelsEvent } from '../../../src/protocol/events.js';
+import { linger } from '../gather.js';
 import type { BaselineScan } from './layout.js';
 import type { Piece, Stretch, Tile } from './piece.js';
-import { type CutAxis, PieceDecoder, stitch } from './piece.js';
+import { type CutAxis, type PieceDecoder, stitch } from './piece.js';
 import type { BandPlan } from './plan.js';
 import { ScanWalker } from './scan-walker.js';
 
 const MIN_FULL_BAND_ROWS = 4;
 /** A band ends early when its bytes come to this. */
 const BAND_BYTES = 4 << 20;
+/** Bytes are walked in batches of up to this, which is a millisecond or two. */
+const WALK_BYTES = 192 * 1024;
 /** Towards the end a band takes this share of what is left, so that little remains to do after the last byte. */
 const SHARE_OF_REST = 0.65;
 
-/** Cuts the scan into small JPEG files as it arrives, and has sharp decode a few at a time. It yields its own `init`. */
+/** Cuts the scan into small JPEG files as it arrives, and has sharp decode a few at a time. */
 export async function* decodeBands(
   reader: ByteReader,
-  { header, layout, init, request }: BaselineScan,
+  { header, layout, init }: BaselineScan,
+  decoder: PieceDecoder,
   plan: BandPlan,
 ): AsyncGenerator<ImageEvent> {
-  const decoder = new PieceDecoder(layout, plan.factor, request);
-  const { width, height } = decoder.size;
-  yield { ...init, width, height };
-
   const stretches = decoder.across.divide(plan.tiles);
   const { shared } = decoder.down;
   const fullRows = Math.max(MIN_FULL_BAND_ROWS + shared, Math.ceil(plan.pixels / (init.width * layout.down.mcuSize)));
@@ -46,7 +46,7 @@ export async function* decodeBands(
   const row: Tile[] = [];
   for await (const tile of mapAhead(pieces(), plan.inFlight, decode)) {
     if (row.push(tile) < plan.tiles) continue;
-    for (const band of stitch(row.splice(0), width)) yield pixelsEvent(band);
+    for (const band of stitch(row.splice(0), decoder.size.width)) yield pixelsEvent(band);
   }
   yield* warnings;
 }
@@ -83,8 +83,11 @@ async function* gatherBands(
       const needed = reader.peek(1)[0] === 0xff ? 2 : 1;
       if (walker.rows === goal || (walker.heldBytes > BAND_BYTES && canCut())) yield* cut();
       else if (reader.buffered >= needed) await (slice.spent && slice.renew());
-      else if (canCut() && (await reader.stalls(Math.max(0, due - performance.now())))) yield* cut();
-      else await reader.lookAhead(needed);
+      else if (canCut() && performance.now() >= due && (await reader.stalls(0))) yield* cut();
+      else {
+        await linger(reader, WALK_BYTES, due - performance.now());
+        if (!canCut() || reader.complete) await reader.lookAhead(needed);
+      }
     }
   } catch (error) {
     yield* cut();

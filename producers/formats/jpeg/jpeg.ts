@@ -3,22 +3,23 @@ import { codecQueue } from '../../../src/async/codec-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
 import { Marker } from '../../../src/containers/jpeg.js';
-import type { Size } from '../../../src/pixels/geometry.js';
 import { mapRect, sameSize, wholeOf } from '../../../src/pixels/geometry.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, warning } from '../../../src/protocol/events.js';
 import type { Scaling } from '../../../src/scaling/scaling.js';
-import { scaled, scaledHeader } from '../../../src/stages/scaled.js';
+import { scaledHeader } from '../../../src/stages/scaled.js';
 import type { DecodeContext, ImageFormat, Reduction } from '../../format.js';
 import { reductionOf } from '../../format.js';
 import type { SharpRequest } from '../../sharp.js';
 import { gatherWhileFast } from '../gather.js';
+import { scaledOnLoad } from '../scaled-on-load.js';
 import { decodeBands } from './bands.js';
 import { type Header, readHeader } from './header.js';
 import type { BaselineScan } from './layout.js';
 import { layOutScan } from './layout.js';
 import { readSegment } from './markers.js';
 import { MISSING_END, MultiScanDecoder } from './multi-scan.js';
+import { PieceDecoder } from './piece.js';
 import { fitsInMemory, planOf } from './plan.js';
 import { decodeInHalves, decodeInOneCall } from './short-cuts.js';
 
@@ -60,14 +61,14 @@ async function* decodeBaseline(
 
   const events = await (shortCut && SHORT_CUTS[shortCut](reader, scan, reduction));
   if (events) return yield* events;
-  const rest = (loaded: Size): Scaling | undefined =>
-    reduction && scalingAfter(bands.factor, loaded, reduction.scaling);
-  for await (const event of scaled(decodeBands(reader, scan, bands), rest)) if (event.type !== 'init') yield event;
+  const decoder = new PieceDecoder(scan.layout, bands.factor, scan.request);
+  const rows = decodeBands(reader, scan, decoder, bands);
+  if (!reduction || sameSize(decoder.size, reduction.init)) return yield* rows;
+  yield* scaledOnLoad({ ...scan.init, ...decoder.size }, rows, scalingAfter(bands.factor, reduction.scaling));
 }
 
 /** What is left of `scaling` for an image that has been reduced by `factor`. */
-function scalingAfter(factor: number, loaded: Size, scaling: Scaling): Scaling | undefined {
-  if (sameSize(loaded, scaling)) return undefined;
+function scalingAfter(factor: number, scaling: Scaling): Scaling {
   const window = mapRect(scaling.window, { width: factor, height: factor }, wholeOf({ width: 1, height: 1 }));
   return { ...scaling, window, step: Math.max(1, (scaling.step ?? 1) / factor) };
 }

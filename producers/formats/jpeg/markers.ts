@@ -10,7 +10,7 @@ export interface Segment {
 }
 
 /** The same memory as a `Buffer`, whose `indexOf` is `memchr`. */
-function searchable(bytes: Uint8Array): Buffer {
+export function searchable(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 

@@ -8,6 +8,7 @@ import {
   samplesPerPixel,
   slicePixels,
 } from '../../../src/pixels/pixels.js';
+import { recycle } from '../../../src/pixels/recycle.js';
 import type { SharpRequest } from '../../sharp.js';
 import { decodeWithSharp } from '../../sharp.js';
 import type { Axis, ScanLayout } from './layout.js';
@@ -84,7 +85,7 @@ export class PieceDecoder {
 
   /** The size of the whole image that the tiles make. */
   get size(): Size {
-    return this.#reduced([0, this.across.pixels], [0, this.down.pixels]);
+    return { width: this.across.pixels / this.#factor, height: this.down.pixels / this.#factor };
   }
 
   /** `fileOf` makes the piece's file, and is called at once. */
@@ -93,7 +94,9 @@ export class PieceDecoder {
     const { width, height } = rect;
     const size = { width: width * this.#factor, height: height * this.#factor };
     const fit = this.#factor > 1 ? { init: rect, sizing: { width, height, fit: 'fill' as const } } : undefined;
-    const pixels = await decodeWithSharp(fileOf(size), { ...this.#request, size, fit });
+    const file = fileOf(size);
+    const pixels = await decodeWithSharp(file, { ...this.#request, size, fit });
+    recycle(file);
     return {
       pixels: { ...pixels, ...rect },
       final: this.#reduced(this.across.finalExtent(columns), this.down.finalExtent(rows)),

@@ -4,7 +4,9 @@
 import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
+import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
 import { slicePixels } from '../../../src/pixels/pixels.js';
+import { recycle } from '../../../src/pixels/recycle.js';
 import { corrupt, unless } from '../../../src/protocol/errors.js';
 import type { ImageEvent } from '../../../src/protocol/events.js';
 import type { Reduction } from '../../format.js';
@@ -12,7 +14,7 @@ import { decodeWithSharp } from '../../sharp.js';
 import { bandEvents } from '../whole-file.js';
 import { encodeHeader } from './header.js';
 import type { BaselineScan } from './layout.js';
-import { findMarker, SEARCH_BYTES } from './markers.js';
+import { searchable } from './markers.js';
 import type { Piece, Tile } from './piece.js';
 import { PieceDecoder } from './piece.js';
 import { ScanWalker } from './scan-walker.js';
@@ -26,14 +28,16 @@ export async function decodeInOneCall(
   fit: Reduction | undefined,
 ): Promise<ImageEvent[] | undefined> {
   const rest = reader.peek();
+  const scanBytes = searchable(rest).indexOf(END_OF_IMAGE);
+  if (scanBytes < 0) return undefined;
   // Beside a thumbnail's decode, a copy of the file is no small cost.
   const isInOnePiece = header.strayBytes === 0 && header.stored.length === reader.position + rest.length;
-  const file = isInOnePiece ? header.stored : concat([...encodeHeader(header), rest]);
-  const [pixels, scanBytes] = await Promise.all([
-    decodeWithSharp(file, { ...request, fit, strict: true }).catch(unless('CORRUPT')),
-    lengthOfScan(rest),
-  ]);
-  if (!pixels || scanBytes === undefined) return undefined;
+  const file = isInOnePiece
+    ? header.stored
+    : concat([...encodeHeader(header), rest.subarray(0, scanBytes), END_OF_IMAGE]);
+  const pixels = await decodeWithSharp(file, { ...request, fit, strict: true }).catch(unless('CORRUPT'));
+  if (!isInOnePiece) recycle(file);
+  if (!pixels) return undefined;
   reader.take(scanBytes);
   return [...bandEvents(pixels)];
 }
@@ -78,14 +82,4 @@ export async function decodeInHalves(
   if (!halves) return undefined;
   reader.take(walked);
   return [...halves.flatMap(({ pixels, final }) => [...bandEvents(slicePixels(pixels, final))]), ...warnings];
-}
-
-/** `undefined` if no marker ends it. */
-async function lengthOfScan(bytes: Uint8Array): Promise<number | undefined> {
-  for (let from = 0, slice = new TimeSlice(); from + 1 < bytes.length; await (slice.spent && slice.renew())) {
-    const { at, found } = findMarker(bytes.subarray(from, from + SEARCH_BYTES));
-    from += at;
-    if (found) return from;
-  }
-  return undefined;
 }

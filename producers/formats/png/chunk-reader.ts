@@ -1,19 +1,27 @@
 import { crc32 } from 'node:zlib';
-import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { fourCC, viewOf } from '../../../src/bytes/bytes.js';
+import { concat, fourCC, viewOf } from '../../../src/bytes/bytes.js';
 import { corrupt } from '../../../src/protocol/errors.js';
+import { linger } from '../gather.js';
 
 const HEADER_BYTES = 8;
 const CRC_BYTES = 4;
 const SEQUENCE_BYTES = 4;
 const MAX_LENGTH = 2 ** 31 - 1;
-/** Chunks to unwrap between turns of the event loop. */
-const CHUNKS_PER_STEP = 2048;
+/** Headers, data and checksums to unwrap between turns of the event loop. */
+const STEPS_PER_BATCH = 6000;
 
 export interface Chunk {
   type: string;
   length: number;
+}
+
+/** Where the reader stands in a run of data chunks. */
+interface DataRun {
+  type: 'IDAT' | 'fdAT';
+  /** The data that the current chunk still has, and `undefined` between chunks. */
+  left: number | undefined;
+  crc: number;
 }
 
 /** A chunk that a decoder has to understand starts with a capital (§5.4). */
@@ -62,46 +70,55 @@ export class ChunkReader {
     if (number !== this.#nextSequenceNumber++) throw corrupt(`The APNG's chunk number ${number} is out of sequence`);
   }
 
-  /** The data of a run of `IDAT` or `fdAT` chunks, in batches of what has arrived, up to about `batchBytes`. */
-  async *imageData(type: 'IDAT' | 'fdAT', batchBytes: number): AsyncGenerator<Uint8Array> {
+  /**
+   * The data of a run of `IDAT` or `fdAT` chunks, in batches of what has arrived, up to about `batchBytes`.
+   * A batch waits `patienceMs` to fill, and has a buffer of its own.
+   */
+  async *imageData(type: 'IDAT' | 'fdAT', batchBytes: number, patienceMs: number): AsyncGenerator<Uint8Array> {
     const reader = this.#reader;
-    const batch = new ByteQueue();
-    const prefixBytes = HEADER_BYTES + (type === 'fdAT' ? SEQUENCE_BYTES : 0);
-    const isBuffered = (bytes: number): boolean => reader.buffered >= bytes && batch.length < batchBytes;
-    async function* wait(bytes: number): AsyncGenerator<Uint8Array> {
-      const mustWait = reader.buffered < bytes && !reader.complete;
-      if (batch.length >= batchBytes || (batch.length > 0 && mustWait)) yield batch.take();
-      await reader.lookAhead(bytes);
-    }
-
-    try {
-      for (let count = 1; ; count++) {
-        if (!isBuffered(HEADER_BYTES) || count % CHUNKS_PER_STEP === 0) yield* wait(HEADER_BYTES);
-        const chunk = this.#parseHeader(reader.peek(HEADER_BYTES));
-        if (chunk.type !== type) break;
-        let left = HEADER_BYTES + chunk.length - prefixBytes;
-        if (left < 0) throw corrupt('An fdAT chunk is too short');
-        if (!isBuffered(prefixBytes)) yield* wait(prefixBytes);
-        const prefix = reader.take(prefixBytes);
-        if (type === 'fdAT') this.checkSequence(prefix.subarray(HEADER_BYTES));
-
-        let crc = crc32(prefix.subarray(4));
-        while (left > 0) {
-          if (!isBuffered(1)) yield* wait(1);
-          if (batch.length === 0 && left < batchBytes) batch.reserve(Math.min(reader.buffered, batchBytes, 64 * left));
-          const bytes = reader.take(Math.min(left, batchBytes - batch.length));
-          crc = crc32(bytes, crc);
-          batch.append(bytes);
-          left -= bytes.length;
-        }
-        if (!isBuffered(CRC_BYTES)) yield* wait(CRC_BYTES);
-        if (crc !== viewOf(reader.take(CRC_BYTES)).getUint32(0)) throw badChecksum(type);
+    const run: DataRun = { type, left: undefined, crc: 0 };
+    const parts: Uint8Array[] = [];
+    for (let needed = 1; needed > 0; ) {
+      try {
+        if (reader.buffered < needed) await linger(reader, batchBytes, patienceMs);
+        await reader.lookAhead(needed);
+        needed = this.#unwrap(run, batchBytes, parts);
+      } finally {
+        // The data before a fault goes first.
+        if (parts.length > 0) yield concat(parts.splice(0));
       }
-    } catch (error) {
-      if (batch.length > 0) yield batch.take();
-      throw error;
     }
-    if (batch.length > 0) yield batch.take();
+  }
+
+  /** Moves buffered data to `parts`. Returns the bytes that it needs to go on, and 0 at a chunk of another type. */
+  #unwrap(run: DataRun, batchBytes: number, parts: Uint8Array[]): number {
+    const reader = this.#reader;
+    const prefixBytes = HEADER_BYTES + (run.type === 'fdAT' ? SEQUENCE_BYTES : 0);
+    const end = reader.position + batchBytes;
+    for (let steps = 0; steps < STEPS_PER_BATCH && reader.position < end; steps++) {
+      if (run.left === undefined) {
+        if (reader.buffered < HEADER_BYTES) return HEADER_BYTES;
+        const chunk = this.#parseHeader(reader.peek(HEADER_BYTES));
+        if (chunk.type !== run.type) return 0;
+        if (HEADER_BYTES + chunk.length < prefixBytes) throw corrupt('An fdAT chunk is too short');
+        if (reader.buffered < prefixBytes) return prefixBytes;
+        const prefix = reader.take(prefixBytes);
+        if (run.type === 'fdAT') this.checkSequence(prefix.subarray(HEADER_BYTES));
+        run.left = HEADER_BYTES + chunk.length - prefixBytes;
+        run.crc = crc32(prefix.subarray(4));
+      } else if (run.left > 0) {
+        if (reader.buffered === 0) return 1;
+        const bytes = reader.take(Math.min(run.left, end - reader.position));
+        parts.push(bytes);
+        run.crc = crc32(bytes, run.crc);
+        run.left -= bytes.length;
+      } else {
+        if (reader.buffered < CRC_BYTES) return CRC_BYTES;
+        if (run.crc !== viewOf(reader.take(CRC_BYTES)).getUint32(0)) throw badChecksum(run.type);
+        run.left = undefined;
+      }
+    }
+    return 1;
   }
 
   #parseHeader(bytes: Uint8Array): Chunk {

@@ -45,7 +45,7 @@ export class ImageData {
   readonly #profile: Uint8Array | undefined;
   readonly #stopListening: () => void;
 
-  constructor(file: PngFile, type: 'IDAT' | 'fdAT', rect: Rect) {
+  constructor(file: PngFile, type: 'IDAT' | 'fdAT', rect: Rect, patienceMs = 0) {
     const { reader, chunks, header, format, signal } = file;
     this.#file = file;
     this.#rect = rect;
@@ -53,7 +53,7 @@ export class ImageData {
     const scale = this.#profile ? PROFILED_SCALE : 1;
     const enoughForAll = (rect.width * header.channels * Math.ceil(header.bitDepth / 8) + 2) * rect.height + 64;
     this.#inflater = new Inflater(
-      chunks.imageData(type, BATCH_BYTES * scale),
+      chunks.imageData(type, BATCH_BYTES * scale, patienceMs),
       Math.min(INFLATED_BYTES * scale, enoughForAll),
     );
     this.#scanlines = new Scanlines(reader, this.#inflater, header, format, scale);

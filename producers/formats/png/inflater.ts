@@ -2,6 +2,7 @@ import { createInflate, type Inflate, type ZlibOptions } from 'node:zlib';
 import { Notifier } from '../../../src/async/promises.js';
 import { NO_BYTES } from '../../../src/bytes/bytes.js';
 import { bytesOf } from '../../../src/pixels/pixels.js';
+import { recycle } from '../../../src/pixels/recycle.js';
 import { corrupt, ImageError } from '../../../src/protocol/errors.js';
 
 const CHECKSUM_BYTES = 4;
@@ -11,6 +12,8 @@ const CHUNKS_AHEAD = 6;
 export class Inflater {
   readonly #zlib: Inflate;
   readonly #changed = new Notifier();
+  /** Small buffers come from Node's pool, which others use too. */
+  readonly #ownsBuffers: boolean;
   #output = NO_BYTES;
   #pendingWrites = 0;
   #inputEnded = false;
@@ -18,6 +21,7 @@ export class Inflater {
   #damage: ImageError | undefined;
 
   constructor(batches: AsyncIterable<Uint8Array>, chunkSize: number) {
+    this.#ownsBuffers = chunkSize >= Buffer.poolSize;
     // In object mode `read` gives zlib's chunks as they are, and does not copy them into one.
     this.#zlib = createInflate({
       chunkSize,
@@ -32,7 +36,7 @@ export class Inflater {
     this.#feed(batches);
   }
 
-  /** Between one and `count` bytes. */
+  /** Between one and `count` bytes, which are good until the next call. */
   async read(count: number): Promise<Uint8Array> {
     while (!this.#hasOutput()) {
       if (this.#damage) throw this.#damage;
@@ -77,8 +81,13 @@ export class Inflater {
   }
 
   #hasOutput(): boolean {
-    if (this.#output.length === 0) this.#output = bytesOf(this.#zlib.read() ?? NO_BYTES);
-    return this.#output.length > 0;
+    if (this.#output.length > 0) return true;
+    const next: Uint8Array | null = this.#zlib.read();
+    if (!next) return false;
+    // zlib fills one buffer after the other, so it is done with the last.
+    if (next.buffer !== this.#output.buffer && this.#ownsBuffers) recycle(this.#output);
+    this.#output = bytesOf(next);
+    return true;
   }
 
   async #feed(batches: AsyncIterable<Uint8Array>): Promise<void> {
@@ -86,7 +95,7 @@ export class Inflater {
       for await (const batch of batches) {
         // zlib drops the output of a call that fails, so what may be the checksum goes by itself.
         this.#write(batch.subarray(0, -CHECKSUM_BYTES));
-        this.#write(batch.subarray(-CHECKSUM_BYTES));
+        this.#write(batch.subarray(-CHECKSUM_BYTES), () => recycle(batch));
         while (this.#pendingWrites > 2 && !this.#idle) await this.#changed.wait();
       }
     } catch (error) {
@@ -96,11 +105,12 @@ export class Inflater {
     this.#changed.notify();
   }
 
-  #write(bytes: Uint8Array): void {
+  #write(bytes: Uint8Array, done?: () => void): void {
     if (bytes.length === 0 || this.#zlib.destroyed) return;
     this.#pendingWrites++;
     this.#zlib.write(bytes, (error) => {
       if (error) return;
+      done?.();
       this.#pendingWrites--;
       this.#changed.notify();
     });

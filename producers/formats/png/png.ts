@@ -6,7 +6,10 @@ import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
 import type { InitEvent } from '../../../src/protocol/events.js';
 import { completeInfo, type ImageEvent, warning } from '../../../src/protocol/events.js';
+import { scaledHeader } from '../../../src/stages/scaled.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
+import { reductionOf } from '../../format.js';
+import { recycled, scaledOnLoad } from '../scaled-on-load.js';
 import { animationControlOf, readAnimation } from './animation.js';
 import { ChunkReader } from './chunk-reader.js';
 import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
@@ -14,6 +17,8 @@ import { ImageData, type PngFile } from './image-data.js';
 import { indexedFormat, type PixelFormat, pixelFormatOf } from './pixel-format.js';
 import { applyProfileToPalette } from './profile.js';
 
+/** How long data waits for more when nobody watches the rows come. */
+const UNWATCHED_PATIENCE_MS = 50;
 const MISSING_END = 'The PNG has no valid IEND chunk';
 
 export const pngFormat: ImageFormat = { name: 'png', matches: (head) => spells(head, PNG_SIGNATURE), decode };
@@ -48,10 +53,14 @@ async function* readStill(
     const topDown = !(interlaced && context.previews && !file.reader.complete);
     return { type: 'init', width, height, info: { ...info, topDown } };
   };
-  await context.fitOf(header()); // The consumers may want no previews.
-  yield header();
-  const image = new ImageData(file, 'IDAT', wholeOf(file.header));
-  yield* image.pixels(context.previews);
+  const reduction = await reductionOf(context, header());
+  const init = header(); // The consumers may want no previews.
+  // Passes are views of one canvas, and a profile's pixels are sharp's: only plain rows can be freed.
+  const scaling = interlaced || file.header.chunks.has('iCCP') ? undefined : reduction?.scaling;
+  yield scaling ? scaledHeader(init, scaling) : init;
+  const image = new ImageData(file, 'IDAT', wholeOf(file.header), context.previews ? 0 : UNWATCHED_PATIENCE_MS);
+  const events = image.pixels(context.previews);
+  yield* scaling ? scaledOnLoad(init, recycled(events), scaling) : events;
   return image;
 }
 

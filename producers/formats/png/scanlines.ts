@@ -52,7 +52,7 @@ export class Scanlines implements RowSource {
     if (unknown) throw corrupt(`A PNG row has the unknown filter type ${unknown[0]}`);
 
     const band = this.#format.allocate({ x: 0, y, width, height: lines.length });
-    this.#above = this.#format.decode(lines, y === 0 ? new Uint8Array(8 * width) : this.#above, band);
+    this.#above = this.#format.decode(lines, y === 0 ? new Uint8Array(8 * width) : this.#above, band).slice();
     return band;
   }
 }

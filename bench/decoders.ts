@@ -6,7 +6,7 @@ import sharp from 'sharp';
 export type Source = string | Buffer | AsyncIterable<Uint8Array>;
 
 /** What is made of the file: RGBA that is not kept, or one of the others. */
-export type Job = 'pixels' | 'thumbnail' | 'channels' | 'bgra';
+export type Result = 'pixels' | 'thumbnail' | 'channels' | 'bgra';
 
 /** Calls `onPixels` whenever it has some before the end. */
 export type Decoder = (source: Source, onPixels: () => void) => Promise<unknown>;
@@ -20,27 +20,27 @@ async function wholeFile(source: Source): Promise<Buffer> {
 
 /** Each loads its own library, so that a process holds only the one that it measures. */
 export const DECODERS = {
-  async rasterflow(job, path) {
+  async rasterflow(result, path) {
     const { ColorSpaces, events, fromEvents, ImageProducer, readBitmap, readImage } = await import('rasterflow');
-    if (job === 'channels') return (source) => readImage(new ImageProducer(source));
-    if (job === 'bgra') {
+    if (result === 'channels') return (source) => readImage(new ImageProducer(source));
+    if (result === 'bgra') {
       const rgba: ImageEvent[] = [];
       for await (const event of events(new ImageProducer(path))) rgba.push(event);
       return () => readBitmap(fromEvents(rgba), { colorSpace: ColorSpaces.bgra });
     }
-    const fit = job === 'thumbnail' ? THUMBNAIL : undefined;
+    const fit = result === 'thumbnail' ? THUMBNAIL : undefined;
     return async (source, onPixels) => {
       for await (const event of events(new ImageProducer(source, { fit }))) if (event.type === 'pixels') onPixels();
     };
   },
 
-  async sharp(job) {
+  async sharp(result) {
     return async (source) => {
       const image = sharp(typeof source === 'string' ? source : await wholeFile(source), {
         autoOrient: true,
         animated: true,
       });
-      if (job === 'thumbnail') image.resize({ ...THUMBNAIL, fit: 'inside' });
+      if (result === 'thumbnail') image.resize({ ...THUMBNAIL, fit: 'inside' });
       return image.ensureAlpha().raw().toBuffer();
     };
   },
@@ -60,6 +60,6 @@ export const DECODERS = {
     const { decompressFrames, parseGIF } = await import('gifuct-js');
     return async (source) => decompressFrames(parseGIF(Uint8Array.from(await wholeFile(source)).buffer), true);
   },
-} satisfies Record<string, (job: Job, path: string) => Promise<Decoder>>;
+} satisfies Record<string, (result: Result, path: string) => Promise<Decoder>>;
 
 export type DecoderName = keyof typeof DECODERS;

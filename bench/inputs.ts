@@ -6,9 +6,11 @@ const FOLDER = 'build/bench-inputs';
 const FRAME = { width: 480, height: 360 };
 /** Without noise a drawing would compress to almost nothing. */
 const GRAIN = 5;
+/** With this much, a 12 MP JPEG has the 3 to 4 MB of a camera's. */
+const SENSOR_GRAIN = 13;
 
-async function still(width: number, height: number): Promise<Sharp> {
-  return sharp(await scenePixels({ width, height }, 0, GRAIN), { raw: { width, height, channels: 3 } });
+async function still(width: number, height: number, grain = GRAIN): Promise<Sharp> {
+  return sharp(await scenePixels({ width, height }, 0, grain), { raw: { width, height, channels: 3 } });
 }
 
 /** A pan across the scene, so that every pixel changes in every frame. */
@@ -28,13 +30,16 @@ async function animation(count: number): Promise<Sharp> {
   });
 }
 
+const photo = (): Promise<Sharp> => still(4000, 3000, SENSOR_GRAIN);
+
 const gif = async (count: number): Promise<Sharp> =>
   (await animation(count)).gif({ effort: 1, dither: 0, colours: 64, delay: 40 });
 
 const RECIPES = {
-  '12mp.jpg': async () => (await still(4000, 3000)).jpeg({ quality: 90 }),
-  '12mp-p3.jpg': async () => (await still(4000, 3000)).withIccProfile('p3').jpeg({ quality: 90 }),
-  '12mp-progressive.jpg': async () => (await still(4000, 3000)).jpeg({ quality: 90, progressive: true }),
+  '12mp.jpg': async () => (await photo()).jpeg({ quality: 90 }),
+  '12mp-p3.jpg': async () =>
+    (await photo()).withMetadata({ orientation: 6 }).withIccProfile('p3').jpeg({ quality: 90 }),
+  '12mp-progressive.jpg': async () => (await photo()).jpeg({ quality: 90, progressive: true }),
   '12mp.png': async () => (await still(4000, 3000)).png({ adaptiveFiltering: true, compressionLevel: 4 }),
   '12mp.webp': async () => (await still(4000, 3000)).webp({ effort: 1 }),
   '120mp.jpg': async () => (await still(12_648, 9486)).jpeg({ quality: 85 }),

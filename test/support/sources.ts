@@ -12,6 +12,18 @@ export async function* chunked(bytes, sizes = [1024], pause = 0) {
   }
 }
 
+/** `chunked`, with a few waits on the way, so that the decoder streams where it would gather a fast source. */
+export async function* hesitant(bytes, sizes, waits = 3) {
+  let [sent, waited] = [0, 0];
+  for await (const chunk of chunked(bytes, sizes)) {
+    yield chunk;
+    sent += chunk.length;
+    if (sent < (bytes.length * (waited + 1)) / (waits + 1) || sent === bytes.length) continue;
+    waited++;
+    await sleep(12);
+  }
+}
+
 /** A source that counts what has been read, and knows when it has been let go. */
 export function metered(bytes, size = 16_384) {
   const meter = { read: 0, released: false };

@@ -16,7 +16,7 @@ const BAND_BYTES = 4 << 20;
 /** Bytes are walked in batches of up to this, which is a millisecond or two. */
 const WALK_BYTES = 192 * 1024;
 /** Towards the end a band takes this share of what is left, so that little remains to do after the last byte. */
-const SHARE_OF_REST = 0.65;
+const SHARE_OF_REST = 0.75;
 
 /** Cuts the scan into small JPEG files as it arrives, and has sharp decode a few at a time. */
 export async function* decodeBands(
@@ -58,12 +58,12 @@ async function* gatherBands(
   storedRows: number,
   down: CutAxis,
   fullRows: number,
-  patienceMs: number,
+  patienceMs: BandPlan['patienceMs'],
 ): AsyncGenerator<Stretch> {
   const slice = new TimeSlice();
   /** The rows that earlier bands have had. */
   let done = 0;
-  let due = performance.now() + patienceMs;
+  let due = performance.now() + patienceMs.first;
   const walked = (): number => Math.min(walker.rows, down.mcus);
   const canCut = (): boolean => walked() > done && (walked() > down.shared || walked() === down.mcus);
 
@@ -72,7 +72,7 @@ async function* gatherBands(
     yield { first: Math.max(0, done - down.shared), end: walked() };
     done = walked();
     walker.forget(done - down.shared);
-    due = performance.now() + patienceMs;
+    due = performance.now() + patienceMs.later;
   }
 
   try {
@@ -97,7 +97,7 @@ async function* gatherBands(
 
 /** The first band is short, so that the first pixels come soon and the other cores have work. */
 function endOfBand(start: number, rows: number, fullRows: number, shared: number): number {
-  const least = Math.max(shared + 1, Math.ceil(fullRows / 8));
+  const least = Math.max(shared + 1, Math.ceil(fullRows / 6));
   const wanted = start === 0 ? fullRows / 4 : Math.min(fullRows, (rows - start) * SHARE_OF_REST);
   const end = start + Math.max(least, Math.ceil(wanted));
   return end + least / 2 > rows ? rows : end;

@@ -17,7 +17,7 @@ const WIDEST_BAND = 8192;
 const TILE_WIDTH = 2048;
 const TILE_PIXELS = 450_000;
 /** How long finished rows wait for more: briefly if somebody watches them, and longer if they only go to a file. */
-const PATIENCE_MS = { watched: 10, unwatched: 200 };
+const PATIENCE_MS = { watched: 10, unwatched: { first: 200, later: 600 } };
 /** A reduced side keeps this many pixels, so that the odd ones that it drops do not show. */
 const SHORTEST_REDUCED_SIDE = 32;
 
@@ -36,7 +36,7 @@ export interface BandPlan {
   /** The stored pixels in a full band. */
   pixels: number;
   inFlight: number;
-  patienceMs: number;
+  patienceMs: { first: number; later: number };
 }
 
 /** How a baseline scan is decoded: by a short cut if there is one, and in bands if there is none or it meets damage. */
@@ -64,7 +64,7 @@ function bandPlanOf({ frame, hasProfile }: Header, { reduction, previews }: Circ
   const target = reduction?.init ?? frame;
   const most = Math.min(width / target.width, height / target.height, Math.min(width, height) / SHORTEST_REDUCED_SIDE);
   const factor = [8, 4, 2].find((each) => each <= most) ?? 1;
-  const patienceMs = previews ? factor * PATIENCE_MS.watched : PATIENCE_MS.unwatched;
+  const patienceMs = previews ? { first: 0, later: factor * PATIENCE_MS.watched } : PATIENCE_MS.unwatched;
   if (width > WIDEST_BAND * factor && !hasProfile) {
     const tiles = Math.ceil(width / factor / TILE_WIDTH);
     return { factor, patienceMs, tiles, pixels: tiles * TILE_PIXELS * factor, inFlight: 2 };

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { jpeg, segment } from '../../support/builders/jpeg.js';
 import { bytes, noise, picture } from '../../support/builders/pictures.js';
 import { DONE, expectSamePixels, Recorder, record, sharpPixels } from '../../support/record.js';
-import { chunked, stalling } from '../../support/sources.js';
+import { hesitant, stalling } from '../../support/sources.js';
 
 const file = jpeg({ width: 200, height: 400 });
 
@@ -59,7 +59,7 @@ test.each([
   ['bytes between segments', jpeg({ width: 200, height: 400, extra: [[0, 0, 0, 0xff, 0xff]] }), /stray bytes/],
   ['bytes before a restart marker', padRestart(jpeg({ width: 200, height: 400, restartInterval: 300 })), /stray bytes/],
 ])('opens with a warning: %s', async (_name, odd, message) => {
-  for (const source of [odd, chunked(odd)]) {
+  for (const source of [odd, hesitant(odd)]) {
     const got = await record(source);
     expect([got.status, got.warnings.join()]).toEqual([DONE, expect.stringMatching(message)]);
     expectSamePixels(got.rgba, await sharpPixels(bytes(odd, [0xff, 0xd9]), { failOn: 'error' }));
@@ -77,7 +77,7 @@ test('a hole in the scan is CORRUPT, after the rows above it', async () => {
   const withRestarts = jpeg({ width: 200, height: 400, restartInterval: 13 });
   const middle = withRestarts.length >> 1;
   const damaged = bytes(withRestarts.subarray(0, middle), withRestarts.subarray(middle + 2000));
-  for (const source of [damaged, chunked(damaged)]) {
+  for (const source of [damaged, hesitant(damaged)]) {
     const got = await record(source);
     expect([got.error.code, got.painted > 200 * 150]).toEqual(['CORRUPT', true]);
   }

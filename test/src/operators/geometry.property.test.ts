@@ -98,8 +98,6 @@ test("resize gives sharp's size, and its pixels within 3 of 255", () =>
       async (make, sizes, width, height) => {
         const file = await make();
         const size = { width: width + 7, height: height && height + 7 };
-        const { data, info } = await raw(upright(file));
-        const whole = sharp(data, { raw: { width: info.width, height: info.height, channels: 4 } });
         const got = await record(
           new ImageProducer(
             chunked(
@@ -108,7 +106,7 @@ test("resize gives sharp's size, and its pixels within 3 of 255", () =>
             ),
           ).pipe(resize(size)),
         );
-        await expectClose(got, whole.resize({ ...size, fit: height ? 'fill' : 'cover' }));
+        await expectClose(got, upright(file).resize({ ...size, fit: height ? 'fill' : 'cover' }));
       },
     ),
     seeded(60),

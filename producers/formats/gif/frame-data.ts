@@ -15,17 +15,19 @@ const PASSES: readonly Pass[] = [
   { x: 0, y: 1, dx: 1, dy: 2 },
 ];
 
-/** The rows of one frame, as its LZW data arrives. */
+/** The rows of one frame, as its LZW data arrives. They are good until the next frame, unless `keeps` has them copied. */
 export class FrameData implements RowSource {
   readonly #reader: ByteReader;
   readonly #blocks: SubBlocks;
   readonly #lzw: LzwDecoder;
   readonly #frame: GifFrame;
+  readonly #keeps: boolean;
   /** Indices that have been handed out. */
   #used = 0;
   #isShort = false;
 
-  constructor(reader: ByteReader, blocks: SubBlocks, lzw: LzwDecoder, frame: GifFrame) {
+  constructor(reader: ByteReader, blocks: SubBlocks, lzw: LzwDecoder, frame: GifFrame, keeps: boolean) {
+    this.#keeps = keeps;
     this.#reader = reader;
     this.#blocks = blocks;
     this.#lzw = lzw;
@@ -48,26 +50,27 @@ export class FrameData implements RowSource {
   async read({ width, height }: Size, y: number): Promise<Pixels | undefined> {
     const lzw = this.#lzw;
     const wanted = this.#used + width * Math.min(height - y, rowsPerBand(width));
-    if (this.#unused < width && !lzw.hasInput && !lzw.invalid && !this.#exhausted) await this.#reader.lookAhead(1);
-    while (lzw.indices.length < wanted && !this.#exhausted) {
+    if (this.#unused < width && !lzw.hasInput && lzw.state !== 'invalid' && !this.#exhausted)
+      await this.#reader.lookAhead(1);
+    while (lzw.length < wanted && !this.#exhausted) {
       if (!lzw.hasInput) lzw.refill((space) => this.#blocks.takeInto(space));
-      if (lzw.invalid ? this.#unused >= width : !lzw.hasInput) break;
+      if (lzw.state === 'invalid' ? this.#unused >= width : !lzw.hasInput) break;
       lzw.decode(wanted);
     }
-    if (lzw.indices.length < wanted && this.#exhausted) {
+    if (lzw.length < wanted && this.#exhausted) {
       this.#isShort = true;
       if (this.#frame.interlaced) lzw.pad(wanted, this.#frame.transparentIndex ?? 0);
     }
-    const rows = Math.floor((Math.min(lzw.indices.length, wanted) - this.#used) / width);
+    const rows = Math.floor((Math.min(lzw.length, wanted) - this.#used) / width);
     return rows > 0 ? this.#take(y, width, rows) : undefined;
   }
 
   get #unused(): number {
-    return this.#lzw.indices.length - this.#used;
+    return this.#lzw.length - this.#used;
   }
 
   get #exhausted(): boolean {
-    return this.#lzw.ended || (this.#blocks.ended && !this.#lzw.hasInput && !this.#lzw.invalid);
+    return this.#lzw.state === 'ended' || (this.#blocks.ended && !this.#lzw.hasInput && this.#lzw.state !== 'invalid');
   }
 
   async *#plainRows(): AsyncGenerator<ImageEvent> {
@@ -83,8 +86,16 @@ export class FrameData implements RowSource {
   }
 
   #take(y: number, width: number, height: number): Pixels {
-    const data = this.#lzw.indices.subarray(this.#used, this.#used + width * height);
+    const data = this.#lzw.indices(this.#used, width * height);
     this.#used += data.length;
-    return { x: 0, y, width, height, encoding: 'indexed', data, palette: this.#frame.palette };
+    return {
+      x: 0,
+      y,
+      width,
+      height,
+      encoding: 'indexed',
+      data: this.#keeps ? data.slice() : data,
+      palette: this.#frame.palette,
+    };
   }
 }

@@ -29,16 +29,23 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
 
   const compositor = new Compositor(init);
   const lzw = new LzwDecoder();
-  for (; frame; frame = await blocks.readFrame(screen)) {
-    const pixels = frame.rect.width * frame.rect.height;
-    enforce(context.limits, 'maxPixels', pixels);
-    // Only the first frame's indices are delivered. The others are done with once they are on the canvas.
-    lzw.start((await reader.read(1))[0], pixels, compositor.frameCount > 1);
-    const data = new SubBlocks(reader);
-    const isFirst = compositor.frameCount === 0;
-    yield* compositor.frame(frame, new FrameData(reader, data, lzw, frame).pixels(context.previews && isFirst));
-    // A still that is cut after its last pixel has lost nothing. An animation may have.
-    await data.skip().catch(isFirst && blocks.loop === undefined ? unless('TRUNCATED') : undefined);
+  try {
+    for (; frame; frame = await blocks.readFrame(screen)) {
+      const pixels = frame.rect.width * frame.rect.height;
+      enforce(context.limits, 'maxPixels', pixels);
+      lzw.start((await reader.read(1))[0], pixels);
+      const data = new SubBlocks(reader);
+      // Only the first frame's indices are delivered. The others are done with once they are on the canvas.
+      const isFirst = compositor.frameCount === 0;
+      yield* compositor.frame(
+        frame,
+        new FrameData(reader, data, lzw, frame, isFirst).pixels(context.previews && isFirst),
+      );
+      // A still that is cut after its last pixel has lost nothing. An animation may have.
+      await data.skip().catch(isFirst && blocks.loop === undefined ? unless('TRUNCATED') : undefined);
+    }
+  } finally {
+    lzw.close();
   }
   if (blocks.fault) yield warning(blocks.fault);
 }

@@ -6,6 +6,8 @@ export class SubBlocks {
   /** Bytes left in the current sub-block. */
   #left = 0;
   #ended = false;
+  /** The first copy is small, since the whole frame may be. */
+  #stride = 2048;
 
   constructor(reader: ByteReader) {
     this.#reader = reader;
@@ -18,16 +20,20 @@ export class SubBlocks {
 
   /** Moves data that has arrived into `target`, and returns how many bytes. */
   takeInto(target: Uint8Array): number {
-    const input = this.#reader.peek();
-    let [from, to] = [0, 0];
-    while (from < input.length && to < target.length && !this.#ended) {
+    const input = this.#reader.peek(Math.min(target.length, this.#stride));
+    this.#stride = target.length;
+    // One copy, whose gaps are then closed in place, spares a view of each sub-block.
+    target.set(input);
+    let from = 0;
+    let to = 0;
+    while (from < input.length && !this.#ended) {
       if (this.#left === 0) {
         this.#left = input[from++];
         this.#ended = this.#left === 0;
         continue;
       }
-      const count = Math.min(this.#left, input.length - from, target.length - to);
-      target.set(input.subarray(from, from + count), to);
+      const count = Math.min(this.#left, input.length - from);
+      target.copyWithin(to, from, from + count);
       this.#left -= count;
       from += count;
       to += count;

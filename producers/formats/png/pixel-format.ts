@@ -4,8 +4,7 @@ import { unpackRow } from '../../../src/pixels/packing.js';
 import { bytesOf, directPixels, grayRamp, type Pixels, type Samples } from '../../../src/pixels/pixels.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import { ColorType, type Header } from './header.js';
-import { simdUnfilterFor } from './simd-unfilter.js';
-import { unfilter } from './unfilter.js';
+import { unfilterEach, unfilterToRgba } from './unfilter.js';
 
 /** How a PNG's unfiltered rows become pixels. */
 export interface PixelFormat {
@@ -14,7 +13,7 @@ export interface PixelFormat {
   palette?: Uint32Array;
   allocate(rect: Rect): Pixels;
   /**
-   * Fills `band` from its scanlines, which it may overwrite. It returns what the next band gets as `above`.
+   * Fills `band` from its scanlines. It returns what the next band gets as `above`.
    * The first gets zeros, eight for each pixel.
    */
   decode(lines: Uint8Array[], above: Uint8Array, band: Pixels): Uint8Array;
@@ -46,32 +45,15 @@ function directFormat({ bitDepth, channels }: Header, key: number[] | undefined)
     hasAlpha: channels % 2 === 0 || key !== undefined,
     allocate: (rect) => directPixels(rect, new Kind(rect.width * rect.height * 4)),
     decode(lines, above, { data, width }) {
-      const simd = bitDepth === 8 && channels >= 3 ? simdUnfilterFor(width) : undefined;
       const expand = (row: Uint8Array, y: number): void =>
         spread(bitDepth === 16 ? fromBigEndian(row) : row, channels, data.subarray(y * width * 4, (y + 1) * width * 4));
-      simd?.(lines, channels, above, bytesOf(data));
-      const last = simd
-        ? bytesOf(data).subarray(-4 * width)
-        : unfilterEach(lines, (channels * bitDepth) / 8, above, expand);
+      const last =
+        (bitDepth === 8 && channels >= 3 && unfilterToRgba(lines, channels, above, bytesOf(data))) ||
+        unfilterEach(lines, (channels * bitDepth) / 8, above, expand);
       if (key) applyColorKey(data, key);
       return last;
     },
   };
-}
-
-/** Gives `use` each row, and returns the last. */
-function unfilterEach(
-  lines: Uint8Array[],
-  step: number,
-  above: Uint8Array,
-  use: (row: Uint8Array, y: number) => void,
-): Uint8Array {
-  let row = above;
-  for (const [y, line] of lines.entries()) {
-    row = unfilter(line, row, step);
-    use(row, y);
-  }
-  return row;
 }
 
 function fromBigEndian(row: Uint8Array): Uint16Array {

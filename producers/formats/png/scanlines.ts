@@ -9,7 +9,7 @@ import type { RowSource } from '../interlace.js';
 import type { Header } from './header.js';
 import type { Inflater } from './inflater.js';
 import type { PixelFormat } from './pixel-format.js';
-import { Filter } from './unfilter.js';
+import { LAST_FILTER_TYPE } from './unfilter.js';
 
 /** Turns inflated bytes into rows of pixels. A scanline is a filter type and then the row (§7.3). */
 export class Scanlines implements RowSource {
@@ -48,11 +48,11 @@ export class Scanlines implements RowSource {
     }
     begun.append(rest);
     if (lines.length === 0) return undefined;
-    const unknown = lines.find(([filter]) => filter > Filter.paeth);
+    const unknown = lines.find((line) => line[0] > LAST_FILTER_TYPE);
     if (unknown) throw corrupt(`A PNG row has the unknown filter type ${unknown[0]}`);
 
     const band = this.#format.allocate({ x: 0, y, width, height: lines.length });
-    this.#above = this.#format.decode(lines, y === 0 ? new Uint8Array(8 * width) : this.#above, band).slice();
+    this.#above = this.#format.decode(lines, y === 0 ? new Uint8Array(8 * width) : this.#above, band);
     return band;
   }
 }

@@ -1,36 +1,29 @@
 import { delimiter } from 'node:path';
 import type { Command } from 'commander';
 import type { ImageFormat } from '../producers/format.js';
-import { defaultFormats } from '../producers/formats/index.js';
-import { imageIOFormat } from '../producers/java/imageio-format.js';
-import { JavaVirtualMachine } from '../producers/java/java-virtual-machine.js';
 import type { Decoder } from '../server/decoding.js';
 import type { Limits } from '../src/protocol/limits.js';
 import { parseLimit } from './values.js';
 
 export interface DecoderOptions {
   limit?: Partial<Limits>;
-  /** Parsed into the formats, so that one VM serves all inputs. */
-  javaClassPath?: ImageFormat[];
+  javaClassPath?: string;
 }
 
 export function withDecoderOptions(command: Command): Command {
   return command
     .option('--limit <name=value>', 'change a limit, such as maxPixels=50e6; may be repeated', parseLimit)
-    .option(
-      '--java-class-path <jars>',
-      `ImageIO plug-ins for more formats, with ${delimiter} between them`,
-      formatsWithJava,
-    );
+    .option('--java-class-path <jars>', `ImageIO plug-ins for more formats, with ${delimiter} between them`);
 }
 
-function formatsWithJava(jars: string): ImageFormat[] {
-  return [
-    ...defaultFormats,
-    imageIOFormat(new JavaVirtualMachine({ classPath: jars.split(delimiter).filter(Boolean) })),
-  ];
-}
+/** One VM serves all of a command's inputs. */
+let javaFormat: Promise<ImageFormat> | undefined;
 
-export function decoderOf({ limit, javaClassPath }: DecoderOptions): Decoder {
-  return { limits: limit, formats: javaClassPath };
+export async function decoderOf({ limit, javaClassPath }: DecoderOptions): Promise<Decoder> {
+  const { defaultFormats } = await import('../producers/formats/index.js');
+  if (javaClassPath === undefined) return { limits: limit, formats: defaultFormats };
+  javaFormat ??= import('../java.js').then(({ imageIOFormat, JavaVirtualMachine }) =>
+    imageIOFormat(new JavaVirtualMachine({ classPath: javaClassPath.split(delimiter).filter(Boolean) })),
+  );
+  return { limits: limit, formats: [...defaultFormats, await javaFormat] };
 }

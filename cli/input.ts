@@ -1,44 +1,19 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import type { Command } from 'commander';
 import type { ImageSource } from '../producers/file-source.js';
 import { ImageProducer } from '../producers/image-producer.js';
-import { slowStream } from '../server/throttle.js';
-import { parseFit, parseRate } from '../server/values.js';
+import { slowStream } from '../producers/throttle.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
-import type { Size } from '../src/pixels/geometry.js';
 import { abortedBy, ImageError, messageOf } from '../src/protocol/errors.js';
 import { defaultLimits } from '../src/protocol/limits.js';
-import { type DecoderOptions, decoderOf, withDecoderOptions } from './decoder-options.js';
-import { flagParser, integerParser } from './values.js';
-
-export const INPUT_HELP = 'a path, - for standard input, or an http(s) URL';
-
-export interface InputOptions extends DecoderOptions {
-  fit?: Partial<Size>;
-  rate?: number;
-  page?: number;
-  autoOrient: boolean;
-}
+import { decoderOf } from './decoder-options.js';
+import type { InputOptions } from './input-options.js';
 
 export interface Input {
   producer: ImageProducer;
   /** Known even where the throttle hides it from the producer. */
   totalBytes?: number;
-}
-
-/** The flags of every command that reads an image. */
-export function withInputOptions(command: Command): Command {
-  return withDecoderOptions(command)
-    .option('--fit <WxH>', 'reduce the image to fit inside this size, such as 400x400', flagParser(parseFit))
-    .option(
-      '--rate <bytes>',
-      'read at most this much a second, such as 500k, to try a slow link',
-      flagParser(parseRate),
-    )
-    .option('--page <n>', 'the page of a TIFF, from 0', integerParser(0))
-    .option('--no-auto-orient', 'ignore the EXIF orientation');
 }
 
 export async function openInput(
@@ -48,7 +23,7 @@ export async function openInput(
   previews = false,
 ): Promise<Input> {
   const { fit, rate, page, autoOrient } = options;
-  const { limits, formats } = decoderOf(options);
+  const { limits, formats } = await decoderOf(options);
   const producerOf = (source: ImageSource): ImageProducer =>
     new ImageProducer(source, { signal, fit, page, autoOrient, limits, formats, previews });
 

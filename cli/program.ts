@@ -1,13 +1,18 @@
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { addDecodeCommand } from './commands/decode.js';
-import { addFramesCommand } from './commands/frames.js';
-import { addInfoCommand } from './commands/info.js';
-import { addServeCommand } from './commands/serve.js';
-import { addSinksCommand } from './commands/sinks.js';
-import { addViewCommand } from './commands/view.js';
+import { LONGEST_TIMER_MS } from '../src/async/promises.js';
+import { withDecoderOptions } from './decoder-options.js';
+import { INPUT_HELP, withInputOptions } from './input-options.js';
+import { integerParser, parseOnce } from './values.js';
 
-/** `signal` is Ctrl-C. */
+/** What a command's module exports: a function of its argument, its flags and Ctrl-C. */
+interface CommandModule {
+  run(argument: never, options: never, signal: AbortSignal, command: Command): Promise<void> | void;
+}
+
+const parseMilliseconds = integerParser(1, LONGEST_TIMER_MS);
+
+/** All commands and their flags. A command's code is loaded when it runs. `signal` is Ctrl-C. */
 export function createProgram(signal: AbortSignal): Command {
   const { version } = createRequire(import.meta.url)('rasterflow/package.json') as { version: string };
   const program = new Command('rasterflow')
@@ -15,14 +20,75 @@ export function createProgram(signal: AbortSignal): Command {
     .version(version)
     .showHelpAfterError('(add --help for usage)')
     .exitOverride();
-  for (const add of [
-    addDecodeCommand,
-    addInfoCommand,
-    addFramesCommand,
-    addViewCommand,
-    addServeCommand,
-    addSinksCommand,
-  ])
-    add(program, signal);
+
+  function add(name: string, description: string, load: () => Promise<CommandModule>): Command {
+    const command = program.command(name).description(description);
+    return command.action(async () =>
+      (await load()).run(command.processedArgs[0] as never, command.opts() as never, signal, command),
+    );
+  }
+
+  withInputOptions(
+    add('decode', 'decode an image as it arrives, into a file, a pipe or sinks', () => import('./commands/decode.js'))
+      .argument('<input>', INPUT_HELP)
+      .option(
+        '-o, --output <file>',
+        'the file to write; its extension picks the format',
+        parseOnce('There is one -o; write more files with --sink file:path=<file>.'),
+      )
+      .option('--raw', 'write RGBA rows or frames to standard output')
+      .option(
+        '--sink <name[:key=value,...]>',
+        'a sink or the path of a module, whose result is printed as JSON; may be repeated',
+        (spec: string, specs: string[] = []) => [...specs, spec],
+      )
+      .option('--json', 'print a summary'),
+  );
+
+  withInputOptions(
+    add('info', 'print what the headers say, without reading further', () => import('./commands/info.js'))
+      .argument('<input...>', INPUT_HELP)
+      .option('--json', 'print an array with an object for each input'),
+  );
+
+  withInputOptions(
+    add(
+      'frames',
+      'write each frame as a numbered PNG, and their durations to frames.json',
+      () => import('./commands/frames.js'),
+    )
+      .argument('<input>', INPUT_HELP)
+      .requiredOption('-o, --output <folder>', 'the folder to write to; it is made if it is missing'),
+  );
+
+  withInputOptions(
+    add(
+      'view',
+      'paint rows, passes and frames in the terminal as they arrive',
+      () => import('./commands/view.js'),
+    ).argument('<input>', INPUT_HELP),
+  );
+
+  withDecoderOptions(
+    add(
+      'serve',
+      'decode files and uploads over HTTP, with a viewer for the browser',
+      () => import('./commands/serve.js'),
+    )
+      .argument('[folder]', 'the images to serve; without it, generated samples')
+      .option('--port <n>', 'the port; 0 picks a free one', integerParser(0, 65_535), 8080)
+      .option('--host <address>', 'the address to listen on', '127.0.0.1')
+      .option('--concurrency <n>', 'decodes at once', integerParser(1), 8)
+      .option('--queue <n>', 'requests that may wait for a turn, before the answer is 503', integerParser(0), 16)
+      .option('--deadline <ms>', 'the longest time for a whole request', parseMilliseconds, 300_000)
+      .option(
+        '--send-timeout <ms>',
+        'the longest wait for a client that has stopped reading',
+        parseMilliseconds,
+        30_000,
+      ),
+  );
+
+  add('sinks', 'list the sinks that decode --sink takes', () => import('./commands/sinks.js'));
   return program;
 }

@@ -28,3 +28,11 @@ export function parseLimit(text: string, limits: Partial<Limits> = {}): Partial<
   if (Object.hasOwn(defaultLimits, name) && value && Number(value) >= 0) return { ...limits, [name]: Number(value) };
   throw new InvalidArgumentError(`A limit is name=number, with one of ${Object.keys(defaultLimits).join(', ')}.`);
 }
+
+/** For a flag that may not be repeated. */
+export function parseOnce(complaint: string): (text: string, earlier: string | undefined) => string {
+  return (text, earlier) => {
+    if (earlier === undefined) return text;
+    throw new InvalidArgumentError(complaint);
+  };
+}

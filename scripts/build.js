@@ -3,7 +3,7 @@ import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 import { buildKernels } from './kernels.js';
 
-await buildKernels();
+const kernels = await buildKernels();
 
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc --project tsconfig.build.json', { stdio: 'inherit' });
@@ -16,6 +16,6 @@ buildSync({
   format: 'esm',
   minify: true,
 });
-for (const file of ['server/viewer/index.html', 'server/viewer/viewer.css', 'producers/java/Bridge.java']) {
+for (const file of [...kernels, 'server/viewer/index.html', 'server/viewer/viewer.css', 'producers/java/Bridge.java']) {
   cpSync(file, `dist/${file}`);
 }

@@ -1,4 +1,4 @@
-// Compiles each `name.kernel.ts`, which is AssemblyScript, into a `name.generated.ts` beside it.
+// Compiles each `name.kernel.ts`, which is AssemblyScript, into a `name.generated.js` and its declarations.
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -15,40 +15,39 @@ const FLAGS = [
   'kernel.wasm',
 ];
 
+/** Resolves to the paths of the modules. */
 export async function buildKernels() {
   const sources = ['src', 'producers', 'consumers'].flatMap((folder) =>
     readdirSync(folder, { recursive: true })
       .filter((name) => name.endsWith('.kernel.ts'))
       .map((name) => join(folder, name)),
   );
-  for (const source of sources) {
-    const target = source.replace('.kernel.', '.generated.');
+  const targets = sources.map((source) => source.replace('.kernel.ts', '.generated.js'));
+  for (const [i, source] of sources.entries()) {
     const changed = Math.max(statSync(source).mtimeMs, statSync(fileURLToPath(import.meta.url)).mtimeMs);
-    if (!existsSync(target) || statSync(target).mtimeMs < changed) writeFileSync(target, await moduleOf(source));
+    if (existsSync(targets[i]) && statSync(targets[i]).mtimeMs > changed) continue;
+    const loader = `import { Kernel } from './${relative(dirname(source), 'src/wasm/kernel.js').replaceAll('\\', '/')}';`;
+    writeFileSync(targets[i].replace(/js$/, 'd.ts'), `${loader}\n${declarationsOf(source)}`);
+    writeFileSync(targets[i], `${loader}\n${await moduleOf(source)}`);
   }
+  return targets;
 }
 
-async function moduleOf(source) {
-  const simd = await compile(source, ['--enable', 'simd']);
-  const plain = await toJavaScript(await compile(source, ['--disable', 'nontrapping-f2i']));
+function declarationsOf(source) {
+  const typeOf = (type) => ({ bool: 'boolean', void: 'void' })[type] ?? 'number';
   const functions = Array.from(
     readFileSync(source, 'utf8').matchAll(/^export function (\w+)\(([^)]*)\): (\w+)/gm),
     ([, name, parameters, result]) =>
-      `  ${name}(${parameters.replace(/: (\w+)/g, (_, type) => (type === 'bool' ? ': boolean' : ': number'))}): ${result === 'void' ? result : 'number'};`,
+      `${name}(${parameters.replace(/(?<=: )\w+/g, typeOf)}): ${result === 'void' ? result : 'number'};`,
   );
-  const loader = relative(dirname(source), 'src/wasm/kernel.js').replaceAll('\\', '/');
-  return `// @ts-nocheck
-import { Kernel } from '${loader}';
-
-export interface Api {
-${functions.join('\n')}
+  return `export interface Api {\n${functions.join('\n')}\n}\nexport const kernel: Kernel<Api>;\n`;
 }
 
-export const kernel: Kernel<Api> = new Kernel('${Buffer.from(simd).toString('base64')}', () => {
-${plain}
-return retasmFunc;
-});
-`;
+/** It stays JavaScript, since TypeScript would read the twin's `a < b & c > (d)` as a generic call. */
+async function moduleOf(source) {
+  const simd = Buffer.from(await compile(source, ['--enable', 'simd'])).toString('base64');
+  const plain = await toJavaScript(await compile(source, ['--disable', 'nontrapping-f2i']));
+  return `export const kernel = new Kernel('${simd}', () => {\n${plain}\nreturn retasmFunc;\n});\n`;
 }
 
 async function compile(source, flags) {

@@ -5,8 +5,8 @@ import { constants, deflate } from 'node:zlib';
 import type { ImageSource } from '../producers/file-source.js';
 import type { ImageProducerOptions } from '../producers/image-producer.js';
 import { ImageProducer } from '../producers/image-producer.js';
+import { slowStream } from '../producers/throttle.js';
 import { Semaphore } from '../src/async/semaphore.js';
-
 import type { Size } from '../src/pixels/geometry.js';
 import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import { events, takeHeader } from '../src/protocol/iterate.js';
@@ -16,7 +16,6 @@ import { writeWire } from '../src/wire/write-wire.js';
 import type { Exchange } from './exchange.js';
 import { busy } from './http-error.js';
 import { Spool } from './spool.js';
-import { slowStream } from './throttle.js';
 
 /** What holds for every image of one run. */
 export type Decoder = Pick<ImageProducerOptions, 'limits' | 'formats'>;

@@ -1,11 +1,12 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { keepsAnimation } from '../../consumers/encoders/sharp-encoder.js';
 import type { Sink } from '../../consumers/run-sinks.js';
 import { outputFormatOf } from '../../consumers/write-image.js';
 import { messageOf } from '../../src/protocol/errors.js';
 import { type DecodeJob, type DecodeReport, runDecode } from '../decode-job.js';
 import { errorJson, note, printable, printJson, reportFailure } from '../exit.js';
-import { INPUT_HELP, type InputOptions, openInput, withInputOptions } from '../input.js';
+import { openInput } from '../input.js';
+import type { InputOptions } from '../input-options.js';
 import { formatBytes, showProgress } from '../progress-bar.js';
 import { loadSink } from '../sink-specs.js';
 import type { Summary } from '../summary.js';
@@ -17,41 +18,20 @@ interface DecodeOptions extends InputOptions {
   json?: boolean;
 }
 
-export function addDecodeCommand(program: Command, signal: AbortSignal): void {
-  const command = program
-    .command('decode')
-    .description('decode an image as it arrives, into a file, a pipe or sinks')
-    .argument('<input>', INPUT_HELP)
-    .option('-o, --output <file>', 'the file to write; its extension picks the format', parseOutput)
-    .option('--raw', 'write RGBA rows or frames to standard output')
-    .option(
-      '--sink <name[:key=value,...]>',
-      'a sink or the path of a module, whose result is printed as JSON; may be repeated',
-      (spec: string, specs: string[] = []) => [...specs, spec],
-    )
-    .option('--json', 'print a summary');
-  withInputOptions(command).action(async (input: string, options: DecodeOptions) => {
-    if (options.raw && process.stdout.isTTY) command.error('error: --raw writes binary data; pipe it or redirect it');
-    const sinks: Record<string, Sink> = {};
-    for (const spec of options.sink ?? []) {
-      sinks[spec] = await loadSink(spec).catch((error: unknown) =>
-        command.error(printable(`error: --sink ${spec}: ${messageOf(error)}`)),
-      );
-    }
-    await decode(input, options, { ...options, sinks }, signal);
-  });
-}
-
-function parseOutput(path: string, earlier: string | undefined): string {
-  if (earlier !== undefined) {
-    throw new InvalidArgumentError('There is one -o; write more files with --sink file:path=<file>.');
-  }
+export async function run(input: string, options: DecodeOptions, signal: AbortSignal, command: Command): Promise<void> {
+  if (options.raw && process.stdout.isTTY) command.error('error: --raw writes binary data; pipe it or redirect it');
   try {
-    outputFormatOf(path);
-    return path;
+    if (options.output !== undefined) outputFormatOf(options.output);
   } catch (error) {
-    throw new InvalidArgumentError(`${messageOf(error)}.`);
+    command.error(printable(`error: ${messageOf(error)}`));
   }
+  const sinks: Record<string, Sink> = {};
+  for (const spec of options.sink ?? []) {
+    sinks[spec] = await loadSink(spec).catch((error: unknown) =>
+      command.error(printable(`error: --sink ${spec}: ${messageOf(error)}`)),
+    );
+  }
+  await decode(input, options, { ...options, sinks }, signal);
 }
 
 async function decode(input: string, options: DecodeOptions, job: DecodeJob, signal: AbortSignal): Promise<void> {

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Command } from 'commander';
 import { replaceFileWith } from '../../consumers/atomic-file.js';
 import { encodeFrames } from '../../consumers/encoders/sharp-encoder.js';
 import { frames } from '../../consumers/memory/frames.js';
 import type { XImageProducer } from '../../src/protocol/contracts.js';
 import { errorJson, note, printable, reportFailure } from '../exit.js';
-import { INPUT_HELP, type InputOptions, openInput, withInputOptions } from '../input.js';
+import { openInput } from '../input.js';
+import type { InputOptions } from '../input-options.js';
 import { showProgress } from '../progress-bar.js';
 
 const INDEX_FILE = 'frames.json';
@@ -21,25 +21,22 @@ interface FrameIndex {
   error?: object;
 }
 
-export function addFramesCommand(program: Command, signal: AbortSignal): void {
-  const command = program
-    .command('frames')
-    .description(`write each frame as a numbered PNG, and their durations to ${INDEX_FILE}`)
-    .argument('<input>', INPUT_HELP)
-    .requiredOption('-o, --output <folder>', 'the folder to write to; it is made if it is missing');
-  withInputOptions(command).action(async (input: string, options: InputOptions & { output: string }) => {
-    try {
-      const opened = await openInput(input, options, signal);
-      showProgress(opened);
-      const count = await writeFrames(opened.producer, options.output);
-      if (existsSync(join(options.output, fileOf(count)))) {
-        note(options.output, `warning: ${fileOf(count)} and any after it are from an earlier run`);
-      }
-      console.log(printable(`${input}: ${count} ${count === 1 ? 'frame' : 'frames'} in ${options.output}`));
-    } catch (error) {
-      reportFailure(input, error);
+export async function run(
+  input: string,
+  options: InputOptions & { output: string },
+  signal: AbortSignal,
+): Promise<void> {
+  try {
+    const opened = await openInput(input, options, signal);
+    showProgress(opened);
+    const count = await writeFrames(opened.producer, options.output);
+    if (existsSync(join(options.output, fileOf(count)))) {
+      note(options.output, `warning: ${fileOf(count)} and any after it are from an earlier run`);
     }
-  });
+    console.log(printable(`${input}: ${count} ${count === 1 ? 'frame' : 'frames'} in ${options.output}`));
+  } catch (error) {
+    reportFailure(input, error);
+  }
 }
 
 function fileOf(index: number): string {

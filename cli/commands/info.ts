@@ -1,31 +1,28 @@
-import type { Command } from 'commander';
 import { probe } from '../../consumers/probe.js';
 import { describeSize, type Size } from '../../src/pixels/geometry.js';
 import type { ImageInfo } from '../../src/protocol/contracts.js';
 import { errorJson, printable, printJson, reportFailure } from '../exit.js';
-import { INPUT_HELP, type InputOptions, openInput, withInputOptions } from '../input.js';
+import { openInput } from '../input.js';
+import type { InputOptions } from '../input-options.js';
 
-export function addInfoCommand(program: Command, signal: AbortSignal): void {
-  const command = program
-    .command('info')
-    .description('print what the headers say, without reading further')
-    .argument('<input...>', INPUT_HELP)
-    .option('--json', 'print an array with an object for each input');
-  withInputOptions(command).action(async (inputs: string[], options: InputOptions & { json?: boolean }) => {
-    const results: object[] = [];
-    for (const input of inputs) {
-      try {
-        const header = await probe((await openInput(input, options, signal)).producer);
-        results.push({ input, ...header });
-        if (!options.json) console.log(printable(`${input}: ${describeHeader(header)}`));
-      } catch (error) {
-        if (signal.aborted) return;
-        results.push({ input, error: errorJson(error) });
-        reportFailure(input, error);
-      }
+export async function run(
+  inputs: string[],
+  options: InputOptions & { json?: boolean },
+  signal: AbortSignal,
+): Promise<void> {
+  const results: object[] = [];
+  for (const input of inputs) {
+    try {
+      const header = await probe((await openInput(input, options, signal)).producer);
+      results.push({ input, ...header });
+      if (!options.json) console.log(printable(`${input}: ${describeHeader(header)}`));
+    } catch (error) {
+      if (signal.aborted) return;
+      results.push({ input, error: errorJson(error) });
+      reportFailure(input, error);
     }
-    if (options.json) printJson(results);
-  });
+  }
+  if (options.json) printJson(results);
 }
 
 function describeHeader(header: Size & ImageInfo): string {

@@ -1,17 +1,11 @@
-import type { Command } from 'commander';
 import { defaultSinks } from '../../consumers/built-in-sinks.js';
 
-export function addSinksCommand(program: Command): void {
-  program
-    .command('sinks')
-    .description('list the sinks that decode --sink takes')
-    .action(() => {
-      const modules = {
-        name: './file.mjs',
-        description: 'your own: the default export is (options) => async (producer) => result',
-      };
-      for (const { name, description } of [...defaultSinks().list(), modules]) {
-        console.log(`${name.padEnd(12)}${description}`);
-      }
-    });
+export function run(): void {
+  const modules = {
+    name: './file.mjs',
+    description: 'your own: the default export is (options) => async (producer) => result',
+  };
+  for (const { name, description } of [...defaultSinks().list(), modules]) {
+    console.log(`${name.padEnd(12)}${description}`);
+  }
 }

@@ -1,7 +1,6 @@
-import { type Rect, type Size, wholeOf } from './geometry.js';
+import { areaOf, type Rect, type Size, wholeOf } from './geometry.js';
 import {
   allocateLike,
-  copyPixels,
   directPixels,
   type Pixels,
   paintInto,
@@ -64,8 +63,9 @@ export class Canvas implements Size {
 
   /** The pixels of `rect` as they are now. */
   snapshot(rect: Rect = wholeOf(this)): Pixels {
-    const pixels = this.view(rect);
-    return pixels.data.buffer === this.samples.buffer ? copyPixels(pixels) : pixels;
+    const pixels = directPixels(rect, allocateLike(this.samples, 4 * areaOf(rect)));
+    paintInto(pixels, directPixels(wholeOf(this), this.samples), rect);
+    return pixels;
   }
 }
 

@@ -2,7 +2,7 @@ import { blendOnto } from '../pixels/blend.js';
 import { Canvas } from '../pixels/canvas.js';
 import { bandsOf, intersection, type Rect, type Size, union, wholeOf } from '../pixels/geometry.js';
 import { isOpaque } from '../pixels/inspect.js';
-import { type Pixels, slicePixels, withCoveringPalette } from '../pixels/pixels.js';
+import { type Pixels, padPalette, slicePixels, withCoveringPalette } from '../pixels/pixels.js';
 import { type ImageEvent, pixelsEvent } from '../protocol/events.js';
 
 /** How a stored frame meets the canvas. */
@@ -81,7 +81,9 @@ export class Compositor {
       if (event.type !== 'pixels') yield event;
       const visible = event.type === 'pixels' && area && intersection(event, area);
       if (!visible) continue;
-      const pixels = withCoveringPalette(slicePixels(event, visible));
+      const pixels = slicePixels(event, visible);
+      // Padding the palette is quicker than looking for an index that needs it.
+      if (pixels.encoding === 'indexed' && pixels.palette.length < 256) pixels.palette = padPalette(pixels.palette);
       if (plan.blend && (pixels.encoding === 'indexed' || !isOpaque(pixels))) blendOnto(canvas, pixels);
       else canvas.paint(pixels);
       yield* sendAbove(visible.y + visible.height);

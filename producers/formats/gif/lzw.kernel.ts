@@ -7,7 +7,7 @@ const ENDED = 1;
 const INVALID = 2;
 
 /** For each code, the address of its string and the length. */
-const strings = memory.data(8 * MAX_CODES, 16);
+const strings = memory.data(8 * (MAX_CODES + 1), 16);
 /** Every single index, so that they are strings like any other. */
 const roots = memory.data(256 + 16, 16);
 
@@ -54,29 +54,33 @@ export function decode(input: usize, fromBit: i32, inputBits: i32, goal: usize):
   let codeSize = codeSizeNow;
   let nextCode = nextCodeNow;
   let length = lastLength;
+  let mask = (1 << codeSize) - 1;
   let state = GOES_ON;
   while (output < goal && bit + codeSize <= inputBits) {
-    const code = (load<i32>(input + (bit >>> 3), 0, 1) >>> (bit & 7)) & ((1 << codeSize) - 1);
+    const code = (load<i32>(input + (bit >>> 3), 0, 1) >>> (bit & 7)) & mask;
     bit += codeSize;
     if (code === clear) {
       codeSize = minCodeSize + 1;
+      mask = (1 << codeSize) - 1;
       nextCode = clear + 2;
       length = 0;
       continue;
     }
-    if (length > 0 && nextCode < MAX_CODES) {
-      store<u32>(strings + 8 * nextCode, output - length);
-      store<i32>(strings + 8 * nextCode, length + 1, 4);
-      nextCode++;
+    // Where no code is added, the entry is a spare one.
+    store<u32>(8 * nextCode, output - length, strings);
+    store<i32>(8 * nextCode, length + 1, strings + 4);
+    if (length > 0 && nextCode < MAX_CODES) nextCode++;
+    if (nextCode > mask && nextCode < MAX_CODES) {
+      codeSize++;
+      mask = 2 * mask + 1;
     }
-    if (nextCode >= 1 << codeSize && nextCode < MAX_CODES) codeSize++;
     if (code === clear + 1 || code >= nextCode) {
       state = code === clear + 1 ? ENDED : INVALID;
       break;
     }
 
-    const from: usize = load<u32>(strings + 8 * code);
-    length = load<i32>(strings + 8 * code, 4);
+    const from: usize = load<u32>(8 * code, strings);
+    length = load<i32>(8 * code, strings + 4);
     copy16(output, from);
     for (let i = 16; i < length; i += 16) copy16(output + i, from + i);
     // The newest string ends with its own first index, which has only now been written.

@@ -85,6 +85,19 @@ export class ScanWalker {
     return api.unusedInput() - this.#input;
   }
 
+  /** Joins all the rest of a scan without restarts to the last row. Returns how many bytes that was. */
+  skim(bytes: Uint8Array): number {
+    const { api } = this.#space;
+    for (let taken = 0; ; ) {
+      const input = bytes.subarray(taken, taken + INPUT_BYTES);
+      this.#space.write(this.#input, input);
+      const hasEnded = api.skim(this.#input, input.length);
+      taken += api.unusedInput() - this.#input;
+      if (hasEnded) return taken;
+      if (input.length < INPUT_BYTES) throw corrupt('The scan has no end');
+    }
+  }
+
   /** A file of these MCUs, which states `size` as its own. */
   fileOf({ rows, columns }: Piece, size: Size): Uint8Array {
     const space = this.#space;

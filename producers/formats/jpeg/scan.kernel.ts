@@ -105,6 +105,15 @@ export function walk(inputAt: usize, length: i32, goal: i32): i32 {
   return DONE;
 }
 
+/** Adds the input to the last run, without a walk. True once the marker that ends the scan has come. */
+export function skim(inputAt: usize, length: i32): bool {
+  input = inputAt;
+  if (marker === NO_MARKER) unstuff(inputAt + length);
+  position = end;
+  store<i32>(runsEnd - RUN_BYTES, end, TO);
+  return marker !== NO_MARKER;
+}
+
 /** Moves input to the bits, up to the next marker (§B.1.1.5). False if there was none to move. */
 function unstuff(inputEnd: usize): bool {
   let from = input;

@@ -20,7 +20,7 @@ import { PieceDecoder } from './piece.js';
 import { ScanWalker } from './scan-walker.js';
 
 /** The lower half starts only after the walk, so the upper one is larger. A profile makes the walk matter less. */
-const UPPER_SHARE = { plain: 0.58, profiled: 0.52 };
+const UPPER_SHARE = { plain: 0.56, profiled: 0.52 };
 
 export async function decodeInOneCall(
   reader: ByteReader,
@@ -58,13 +58,16 @@ export async function decodeInHalves(
   async function decodeLower(piece: Piece): Promise<Tile> {
     const walker = new ScanWalker(header, layout, [columns], { rows, bytes: rest.length, keptRows: 0 });
     try {
-      for (const slice = new TimeSlice(); walker.rows < rows; await (slice.spent && slice.renew())) {
+      // Restart markers have to be taken out. Without any, only the first row is coded again, and needs the walk.
+      const goal = header.restartInterval > 0 ? rows : first + 1;
+      for (const slice = new TimeSlice(); walker.rows < goal; await (slice.spent && slice.renew())) {
         request.signal.throwIfAborted();
-        const taken = walker.walk(rest.subarray(walked), rows);
-        if (taken === 0 && walker.rows < rows) throw corrupt('The scan has no end');
+        const taken = walker.walk(rest.subarray(walked), goal);
+        if (taken === 0 && walker.rows < goal) throw corrupt('The scan has no end');
         walked += taken;
         if (walker.rows < first) walker.forget(first);
       }
+      if (goal < rows) walked += walker.skim(rest.subarray(walked));
       warnings.push(...walker.warnings);
       return decoder.decode(piece, (size) => walker.fileOf(piece, size));
     } finally {

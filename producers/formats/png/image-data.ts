@@ -22,8 +22,9 @@ const ADAM7: readonly Pass[] = [
   { x: 1, y: 0, dx: 2, dy: 2 },
   { x: 0, y: 1, dx: 1, dy: 2 },
 ];
-const BATCH_BYTES = 512 * 1024;
-const INFLATED_BYTES = 512 * 1024;
+const BATCH_BYTES = 1 << 20;
+/** zlib stops for the event loop after each buffer. */
+const INFLATED_BYTES = 2 << 20;
 /** Each band with a profile costs a sharp call, so those bands are this much larger. */
 const PROFILED_SCALE = 4;
 
@@ -53,8 +54,8 @@ export class ImageData {
     const scale = this.#profile ? PROFILED_SCALE : 1;
     const enoughForAll = (rect.width * header.channels * Math.ceil(header.bitDepth / 8) + 2) * rect.height + 64;
     this.#inflater = new Inflater(
-      chunks.imageData(type, BATCH_BYTES * scale, patienceMs),
-      Math.min(INFLATED_BYTES * scale, enoughForAll),
+      chunks.imageData(type, BATCH_BYTES, patienceMs),
+      Math.min(INFLATED_BYTES, enoughForAll),
     );
     this.#scanlines = new Scanlines(reader, this.#inflater, header, format, scale);
     this.#stopListening = onAbort(signal, () => this.#inflater.destroy());

@@ -6,7 +6,7 @@ import { recycle } from '../../../src/pixels/recycle.js';
 import { corrupt, ImageError } from '../../../src/protocol/errors.js';
 
 const CHECKSUM_BYTES = 4;
-const CHUNKS_AHEAD = 6;
+const CHUNKS_AHEAD = 3;
 
 /** Inflates on libuv's threads, a little ahead of its reader. */
 export class Inflater {

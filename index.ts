@@ -1,10 +1,16 @@
 export * from './browser.js';
 export { defaultSinks } from './consumers/built-in-sinks.js';
-export { writePng } from './consumers/encoders/png-writer.js';
+export { type EncodedImage, encodeImage } from './consumers/encode-image.js';
+export type { OutputFormat } from './consumers/encoders/encoder.js';
+export { type ImageResponseOptions, toImageResponse } from './consumers/image-response.js';
+export type { EncodeOptions } from './consumers/output/options.js';
 export { writeRaw } from './consumers/raw-writer.js';
-export { writeImage } from './consumers/write-image.js';
+export { readMetadata } from './consumers/read-metadata.js';
+export { toSharp } from './consumers/to-sharp.js';
+export { writeImage, writePng } from './consumers/write-image.js';
 export type { ImageSource } from './producers/file-source.js';
 export type { DecodeContext, FitTarget, ImageFormat } from './producers/format.js';
 export { defaultFormats } from './producers/formats/index.js';
 export { ImageProducer, type ImageProducerOptions } from './producers/image-producer.js';
 export type { ByteReader } from './src/bytes/byte-reader.js';
+export type { Metadata } from './src/protocol/metadata.js';

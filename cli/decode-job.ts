@@ -1,8 +1,6 @@
-import { replaceFile } from '../consumers/atomic-file.js';
 import { writeRaw } from '../consumers/raw-writer.js';
 import { runSinks, type Sink } from '../consumers/run-sinks.js';
-import { outputFormatOf, writeAs } from '../consumers/write-image.js';
-import { ignore } from '../src/async/promises.js';
+import { writeToFile } from '../consumers/write-image.js';
 import { ImageError } from '../src/protocol/errors.js';
 import type { Producer } from '../src/protocol/producer.js';
 import { type Summary, summarize } from './summary.js';
@@ -11,6 +9,7 @@ const STANDARD_OUTPUT = 'standard output';
 
 export interface DecodeJob {
   output?: string;
+  quality?: number;
   raw?: boolean;
   sinks: Record<string, Sink>;
 }
@@ -26,7 +25,7 @@ export interface DecodeReport {
 }
 
 /** One decode for all outputs. The input is checked to its end, unless every output has failed or closed. */
-export async function runDecode(producer: Producer, { output, raw, sinks }: DecodeJob): Promise<DecodeReport> {
+export async function runDecode(producer: Producer, { output, quality, raw, sinks }: DecodeJob): Promise<DecodeReport> {
   const report: DecodeReport = { results: {}, failures: {} };
   const unwanted = new AbortController();
   const whole = summarize(producer, performance.now(), unwanted.signal);
@@ -39,8 +38,7 @@ export async function runDecode(producer: Producer, { output, raw, sinks }: Deco
   if (raw) all[STANDARD_OUTPUT] = (branch) => writeRaw(branch, process.stdout);
   if (output) {
     // A still format has all that it needs after the first frame, but a bad input must leave no new file.
-    all[output] = (branch) =>
-      replaceFile(output, (file) => writeAs(outputFormatOf(output), branch, file).then(() => whole.then(ignore)));
+    all[output] = (branch) => writeToFile(branch, output, { quality }, whole);
   }
   const settled = Object.entries(await runSinks(producer, all));
   if (settled.length > 0 && settled.every(([, { status }]) => status === 'rejected')) unwanted.abort();

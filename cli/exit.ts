@@ -2,13 +2,16 @@ import { hasCode, ImageError, messageOf } from '../src/protocol/errors.js';
 
 export const ExitStatus = { success: 0, failure: 1, usage: 2, interrupted: 130 } as const;
 
+export const CLEAR_LINE = '\r\x1b[K';
+
 /** Text from a file name or a file, on one line and without terminal controls. */
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
 export function note(subject: string, message: string): void {
-  console.error(printable(`rasterflow: ${subject}: ${message}`));
+  // A progress bar may have the line.
+  console.error((process.stderr.isTTY ? CLEAR_LINE : '') + printable(`rasterflow: ${subject}: ${message}`));
 }
 
 /** One line that names the file and the cause. Ctrl-C needs none. */

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { parseFit, parseRate } from '../server/values.js';
-import type { Size } from '../src/pixels/geometry.js';
+import type { ResizeOptions } from '../src/scaling/shape.js';
 import type { DecoderOptions } from './decoder-options.js';
 import { withDecoderOptions } from './decoder-options.js';
 import { flagParser, integerParser } from './values.js';
@@ -8,7 +8,7 @@ import { flagParser, integerParser } from './values.js';
 export const INPUT_HELP = 'a path, - for standard input, or an http(s) URL';
 
 export interface InputOptions extends DecoderOptions {
-  fit?: Partial<Size>;
+  fit?: ResizeOptions;
   rate?: number;
   page?: number;
   autoOrient: boolean;

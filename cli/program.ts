@@ -1,15 +1,17 @@
 import { createRequire } from 'node:module';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
+import { parseFit } from '../server/values.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { withDecoderOptions } from './decoder-options.js';
 import { INPUT_HELP, withInputOptions } from './input-options.js';
-import { integerParser, parseOnce } from './values.js';
+import { flagParser, integerParser, parseOnce } from './values.js';
 
 /** What a command's module exports: a function of its argument, its flags and Ctrl-C. */
 interface CommandModule {
   run(argument: never, options: never, signal: AbortSignal, command: Command): Promise<void> | void;
 }
 
+const parseQuality = integerParser(1, 100);
 const parseMilliseconds = integerParser(1, LONGEST_TIMER_MS);
 
 /** All commands and their flags. A command's code is loaded when it runs. `signal` is Ctrl-C. */
@@ -29,6 +31,33 @@ export function createProgram(signal: AbortSignal): Command {
   }
 
   withInputOptions(
+    add('convert', 'resize and convert files, folders and pipes', () => import('./commands/convert.js'))
+      .argument('<input...>', `a folder, ${INPUT_HELP}`)
+      .requiredOption(
+        '-o, --output <path>',
+        'a file, a folder that exists or ends in a slash, or - for standard output',
+        parseOnce('There is one -o.'),
+      )
+      .addOption(
+        new Option('--cover <WxH>', 'fill this size, and cut off the rest')
+          .argParser(flagParser(parseFit))
+          .conflicts(['fit', 'contain']),
+      )
+      .addOption(
+        new Option('--contain <WxH>', 'fit inside this size, and add borders')
+          .argParser(flagParser(parseFit))
+          .conflicts('fit'),
+      )
+      .option('--position <where>', "what --cover keeps or where --contain puts it, such as top or 'left bottom'")
+      .option(
+        '--format <name>',
+        "jpeg, png, apng, webp, gif, avif or tiff; by default the output's extension, or the input's format",
+      )
+      .option('--quality <n>', 'from 1 to 100', parseQuality)
+      .option('--keep-metadata', 'keep EXIF and XMP, which may hold a place'),
+  );
+
+  withInputOptions(
     add('decode', 'decode an image as it arrives, into a file, a pipe or sinks', () => import('./commands/decode.js'))
       .argument('<input>', INPUT_HELP)
       .option(
@@ -36,6 +65,7 @@ export function createProgram(signal: AbortSignal): Command {
         'the file to write; its extension picks the format',
         parseOnce('There is one -o; write more files with --sink file:path=<file>.'),
       )
+      .option('--quality <n>', 'the quality of that file, from 1 to 100', parseQuality)
       .option('--raw', 'write RGBA rows or frames to standard output')
       .option(
         '--sink <name[:key=value,...]>',

@@ -1,9 +1,9 @@
 import { XProgressListener } from '../src/protocol/contracts.js';
+import { CLEAR_LINE } from './exit.js';
 import type { Input } from './input.js';
 
 const BAR_CELLS = 24;
 const REDRAW_MS = 50;
-const CLEAR_LINE = '\r\x1b[K';
 
 export function formatBytes(bytes: number): string {
   return bytes < 1e6 ? `${(bytes / 1e3).toFixed(0)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
@@ -24,9 +24,23 @@ export function showProgress({ producer, totalBytes: knownTotal }: Input): void 
   });
 }
 
+/** Draws a bar on stderr for a number of files, if that is a terminal. Call the result after each. */
+export function showCount(total: number): () => void {
+  let done = -1;
+  function advance(): void {
+    done++;
+    if (process.stderr.isTTY)
+      process.stderr.write(CLEAR_LINE + (done < total ? `${cellsOf(done / total)} ${done} of ${total} files` : ''));
+  }
+  advance();
+  return advance;
+}
+
 function bar(bytesRead: number, totalBytes: number | undefined): string {
   if (!totalBytes) return formatBytes(bytesRead);
-  const share = Math.min(1, bytesRead / totalBytes);
-  const cells = '█'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '░');
-  return `${cells} ${Math.floor(share * 100)}% ${formatBytes(bytesRead)} of ${formatBytes(totalBytes)}`;
+  return `${cellsOf(Math.min(1, bytesRead / totalBytes))} ${formatBytes(bytesRead)} of ${formatBytes(totalBytes)}`;
+}
+
+function cellsOf(share: number): string {
+  return `${'█'.repeat(Math.round(share * BAR_CELLS)).padEnd(BAR_CELLS, '░')} ${Math.floor(share * 100)}%`;
 }

@@ -1,16 +1,16 @@
 import type { Writable } from 'node:stream';
+import { writerOf } from '../src/bytes/stream-writer.js';
 import { toRgba } from '../src/pixels/pixels.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { events, takeHeader } from '../src/protocol/iterate.js';
 import { framesAfter } from './memory/frames.js';
-import { StreamWriter } from './stream-writer.js';
 
 /**
  * Writes bytes R, G, B, A, and ends `output`: rows as they come from a `topDown` image, and whole frames from any
  * other. The producer waits for `output`. If that fails or closes, the source is released and the error is thrown.
  */
 export async function writeRaw(producer: XImageProducer, output: Writable): Promise<void> {
-  const writer = new StreamWriter(output);
+  const writer = writerOf(output, 'The output');
   const sequence = events(producer, { signal: writer.signal });
   try {
     const init = await takeHeader(sequence);

@@ -38,7 +38,7 @@ export async function runSinks<Sinks extends Record<string, Sink>>(
   const results = await Promise.allSettled(
     branches.map(async ({ sink, feed }) => {
       try {
-        return await sink(new FeedProducer(feed));
+        return await sink(new FeedProducer(feed, producer));
       } finally {
         feed.discard();
       }

@@ -1,48 +1,96 @@
-import { extname } from 'node:path';
+import { writeFile } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
+import type { StreamWriter } from '../src/bytes/stream-writer.js';
+import { writerOf } from '../src/bytes/stream-writer.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
-import { withFirstFrame } from '../src/protocol/iterate.js';
-import { replaceFile } from './atomic-file.js';
-import { encodeJpeg } from './encoders/jpeg.js';
-import { writePng } from './encoders/png-writer.js';
-import { encodeWithSharp, type FileFormat } from './encoders/sharp-encoder.js';
-import { StreamWriter } from './stream-writer.js';
+import type { OutputFormat } from './encoders/encoder.js';
+import { ENCODERS, encoderForPath } from './encoders/index.js';
+import { replaceFile } from './output/atomic-file.js';
+import type { FileFacts } from './output/encoding.js';
+import { encodeWith } from './output/encoding.js';
+import { inOrder } from './output/in-order.js';
+import type { EncodeOptions } from './output/options.js';
+import { checkEncodeOptions } from './output/options.js';
 
-const FORMATS = new Map<string, FileFormat>([
-  ['.png', 'png'],
-  ['.jpg', 'jpeg'],
-  ['.jpeg', 'jpeg'],
-  ['.webp', 'webp'],
-  ['.gif', 'gif'],
-  ['.tif', 'tiff'],
-  ['.tiff', 'tiff'],
-  ['.avif', 'avif'],
-]);
-
-export function outputFormatOf(path: string): FileFormat {
-  const format = FORMATS.get(extname(path).toLowerCase());
-  if (format) return format;
-  throw new IllegalArgumentException(`The name ${path} must end in one of ${[...FORMATS.keys()].join(', ')}`, null, 1);
+/**
+ * Encodes the image while it arrives, to a path or to a Node or web stream, which is then ended.
+ * A file appears whole or not at all, so the path may be the source's own. A failure breaks a stream, unless that is an
+ * HTTP response that has sent nothing yet.
+ *
+ * @example
+ * await writeImage(producer.pipe(resize({ width: 800 })), 'photo.webp', { quality: 70 });
+ */
+export async function writeImage(
+  producer: XImageProducer,
+  target: string | URL | Writable | WritableStream<Uint8Array>,
+  options: EncodeOptions = {},
+): Promise<void> {
+  if (typeof target === 'string' || target instanceof URL) {
+    await writeToFile(producer, target instanceof URL ? fileURLToPath(target) : target, options);
+    return;
+  }
+  checkEncodeOptions(options);
+  const writer = writerOf(target, 'A target that is no path');
+  await writeToStream(producer, writer, options).catch((error: unknown) => {
+    writer.abort(error);
+    throw error;
+  });
 }
 
 /**
- * Writes the image to a file in the format that the extension names: PNG, JPEG, WebP, GIF, TIFF or AVIF.
- * GIF and WebP keep an animation; the others take its first frame. The file appears whole or not at all, so `path`
- * may be the source's own.
+ * Writes the image, or the first frame, as a PNG, and ends `output`. It keeps 16 bits. A `topDown` image is encoded
+ * as its rows come, in flat memory. After a failure `output` is left open, for the caller to end or destroy.
  */
-export function writeImage(producer: XImageProducer, path: string | URL): Promise<void> {
-  const name = path instanceof URL ? fileURLToPath(path) : path;
-  return replaceFile(name, (output) => writeAs(outputFormatOf(name), producer, output));
+export function writePng(producer: XImageProducer, output: Writable): Promise<void> {
+  return writeToStream(producer, writerOf(output, 'The output'), { format: 'png' });
 }
 
-export async function writeAs(format: FileFormat, producer: XImageProducer, output: Writable): Promise<void> {
-  if (format === 'png') return writePng(producer, output);
-  const writer = new StreamWriter(output);
-  if (format !== 'jpeg') return writer.end(await encodeWithSharp(producer, format));
-  await withFirstFrame(producer, async (init, rectangles) => {
-    for await (const bytes of encodeJpeg(init, rectangles)) await writer.write(bytes);
+/** The checked options for a file, whose name gives the format unless they do. */
+export function optionsForPath(path: string, options: EncodeOptions): EncodeOptions & { format: OutputFormat } {
+  checkEncodeOptions(options);
+  const format = options.format ?? encoderForPath(path)?.name;
+  if (!format) {
+    const known = ENCODERS.flatMap(({ extensions }) => extensions).join(', ');
+    throw new IllegalArgumentException(
+      `The name ${path} must end in one of ${known}, unless a format is given`,
+      null,
+      1,
+    );
+  }
+  checkEncodeOptions({ ...options, format });
+  return { ...options, format };
+}
+
+/** The file takes its place only if `approval` resolves too. */
+export async function writeToFile(
+  producer: XImageProducer,
+  path: string,
+  options: EncodeOptions,
+  approval?: Promise<unknown>,
+): Promise<FileFacts> {
+  const checked = optionsForPath(path, options);
+  return replaceFile(path, async (output, temporary) => {
+    const writer = writerOf(output, path);
+    let head: Uint8Array | undefined;
+    const facts = await encodeWith(producer, checked, writer.signal, async (parts) => {
+      for await (const part of parts) {
+        if (!('head' in part)) await writer.write(part);
+        else if (!head) await writer.write(part.head);
+        if ('head' in part) head = part.head;
+      }
+    });
+    await writer.end();
+    if (head) await writeFile(temporary, head, { flag: 'r+' });
+    await approval;
+    return facts;
+  });
+}
+
+async function writeToStream(producer: XImageProducer, writer: StreamWriter, options: EncodeOptions): Promise<void> {
+  await encodeWith(producer, options, writer.signal, async (parts) => {
+    for await (const bytes of inOrder(parts)) await writer.write(bytes);
   });
   await writer.end();
 }

@@ -6,6 +6,7 @@ import { checked, checkHeader } from '../src/protocol/checked.js';
 import { toImageError } from '../src/protocol/errors.js';
 import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import { enforce } from '../src/protocol/limits.js';
+import type { MetadataNotes } from '../src/protocol/metadata.js';
 import type { ProductionControl } from '../src/protocol/production.js';
 import { resized } from '../src/stages/resized.js';
 import { scaled } from '../src/stages/scaled.js';
@@ -21,6 +22,7 @@ export interface DecodeSettings extends FitSettings {
   autoOrient: boolean;
   previews: boolean;
   page: number;
+  metadata?: MetadataNotes;
 }
 
 /** From bytes to the events that consumers get: the format, the checks, the reduction, the turn, the shape. */
@@ -44,6 +46,7 @@ export function decode(
     limits,
     page,
     autoOrient,
+    metadata: settings.metadata,
     get previews() {
       return settings.previews && (plan?.previews ?? true);
     },

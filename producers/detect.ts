@@ -54,6 +54,11 @@ export async function detectFormat(reader: ByteReader, formats: readonly ImageFo
   throw unsupported(`The file is ${describeBytes(reader.peek(256))}; the formats that can be read are ${names}`);
 }
 
+/** Whether the bytes begin as a kind of image, even one that no format reads. */
+export function looksLikeImage(head: Uint8Array): boolean {
+  return /image|photo|icon/i.test(describeBytes(head));
+}
+
 export function describeBytes(head: Uint8Array): string {
   const text = Buffer.from(head).toString('latin1');
   const known = SIGNATURES.find(([signature]) => signature.test(text));

@@ -2,6 +2,7 @@ import type { ByteReader } from '../src/bytes/byte-reader.js';
 import type { Size } from '../src/pixels/geometry.js';
 import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import type { Limits } from '../src/protocol/limits.js';
+import type { MetadataNotes } from '../src/protocol/metadata.js';
 import type { Scaling, Sizing } from '../src/scaling/scaling.js';
 
 /** How `fit` reduces an image, before its orientation is applied. */
@@ -31,6 +32,8 @@ export interface DecodeContext {
   readonly autoOrient: boolean;
   /** Whether passes are wanted while the source is slow. It may turn false with `fitOf`, or once `init` is out. */
   readonly previews: boolean;
+  /** @internal Where a format leaves what `readMetadata` gives. */
+  readonly metadata?: MetadataNotes;
   /** Call it before keeping or skipping metadata. Throws when the sum passes `limits.maxMetadataBytes`. */
   countMetadata(bytes: number): void;
   /**

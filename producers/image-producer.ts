@@ -6,6 +6,7 @@ import { XSizeChooser } from '../src/protocol/contracts.js';
 import { EventProducer, type ProducerOptions } from '../src/protocol/event-producer.js';
 import type { ImageEvent } from '../src/protocol/events.js';
 import { defaultLimits, resolveLimits } from '../src/protocol/limits.js';
+import { MetadataNotes } from '../src/protocol/metadata.js';
 import type { ProductionControl } from '../src/protocol/production.js';
 import type { ResizeOptions } from '../src/scaling/shape.js';
 import { shapeOf } from '../src/scaling/shape.js';
@@ -41,6 +42,7 @@ export class ImageProducer extends EventProducer {
   readonly #choosers = this.addConnectionPoint(XSizeChooser, { unicast: true });
   readonly #open: () => OpenSource;
   readonly #settings: DecodeSettings;
+  #metadata: MetadataNotes | undefined;
 
   /** Reads nothing yet. Throws `IllegalArgumentException` for a source or an option of the wrong kind. */
   constructor(source: ImageSource, options: ImageProducerOptions = {}) {
@@ -61,12 +63,18 @@ export class ImageProducer extends EventProducer {
   }
 
   /** @internal */
+  override get metadataNotes(): MetadataNotes | undefined {
+    return this.#metadata;
+  }
+
+  /** @internal */
   protected produce(production: ProductionControl): AsyncIterable<ImageEvent> {
     const reader = new SourceReader(this.#open(), this.#settings.limits, production.signal, (progress) =>
       this.reportProgress(progress),
     );
     const [chooser] = this.#choosers.getConnections();
-    return decode(reader, { ...this.#settings, chooser }, production);
+    this.#metadata = new MetadataNotes(this.#settings.autoOrient);
+    return decode(reader, { ...this.#settings, chooser, metadata: this.#metadata }, production);
   }
 }
 

@@ -16,6 +16,11 @@ export const CALLS_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
 const OWN_ALPHA_PIXELS = 1 << 17;
 const OPAQUE = 0xff << 24;
 
+/** Whether a second call would run beside a first. Without glibc's allocator, sharp itself keeps two cores busy with a JPEG. */
+export function hasIdleCore(): boolean {
+  return codecQueue.idle && availableParallelism() >= 2 * Math.min(2, sharp.concurrency());
+}
+
 export interface SharpRequest {
   /** The format's name, for messages. */
   kind: string;
@@ -70,7 +75,7 @@ function withAlpha(rgb: Uint8Array): Uint8Array {
   return bytesOf(words);
 }
 
-export function readMetadata(
+export function inspectWithSharp(
   file: Uint8Array,
   request: Pick<SharpRequest, 'kind' | 'signal' | 'page'>,
 ): Promise<Metadata> {

@@ -11,9 +11,11 @@ export function parseRate(text: string): number {
   throw new IllegalArgumentException('A rate is bytes a second, such as 500k or 2M.');
 }
 
-/** `400x300`, `400x` or `x300`. */
+/** `400x300`, `400x`, `x300`, or `400` for a square. */
 export function parseFit(text: string): Partial<Size> {
-  const [, width, height] = /^([1-9]\d{0,8})?x([1-9]\d{0,8})?$/i.exec(text) ?? [];
+  const [, width, height] = /^([1-9]\d{0,8})?x([1-9]\d{0,8})?$/i.exec(text.replace(/^\d+$/, '$&x$&')) ?? [];
   if (width || height) return { width: Number(width) || undefined, height: Number(height) || undefined };
-  throw new IllegalArgumentException('A size is width x height, such as 400x300; one side may be left out.');
+  throw new IllegalArgumentException(
+    'A size is width x height, such as 400x300; one side may be left out, and one number is a square.',
+  );
 }

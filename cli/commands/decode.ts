@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { keepsAnimation } from '../../consumers/encoders/sharp-encoder.js';
+import { encoderForPath } from '../../consumers/encoders/index.js';
 import type { Sink } from '../../consumers/run-sinks.js';
-import { outputFormatOf } from '../../consumers/write-image.js';
+import { optionsForPath } from '../../consumers/write-image.js';
 import { messageOf } from '../../src/protocol/errors.js';
 import { type DecodeJob, type DecodeReport, runDecode } from '../decode-job.js';
 import { errorJson, note, printable, printJson, reportFailure } from '../exit.js';
@@ -13,6 +13,7 @@ import type { Summary } from '../summary.js';
 
 interface DecodeOptions extends InputOptions {
   output?: string;
+  quality?: number;
   raw?: boolean;
   sink?: string[];
   json?: boolean;
@@ -20,8 +21,9 @@ interface DecodeOptions extends InputOptions {
 
 export async function run(input: string, options: DecodeOptions, signal: AbortSignal, command: Command): Promise<void> {
   if (options.raw && process.stdout.isTTY) command.error('error: --raw writes binary data; pipe it or redirect it');
+  if (options.quality && !options.output) command.error('error: --quality needs -o');
   try {
-    if (options.output !== undefined) outputFormatOf(options.output);
+    if (options.output !== undefined) optionsForPath(options.output, {});
   } catch (error) {
     command.error(printable(`error: ${messageOf(error)}`));
   }
@@ -46,8 +48,8 @@ async function decode(input: string, options: DecodeOptions, job: DecodeJob, sig
   for (const [name, failure] of Object.entries(failures)) reportFailure(name, failure);
   for (const message of summary?.warnings ?? []) note(input, `warning: ${message}`);
   const { output, raw, json, sink } = options;
-  if (output && summary && summary.frames > 1 && !keepsAnimation(outputFormatOf(output))) {
-    note(output, `takes only the first of ${summary.frames} frames; .gif and .webp keep an animation`);
+  if (output && summary && summary.frames > 1 && !encoderForPath(output)?.animation) {
+    note(output, `takes only the first of ${summary.frames} frames; .gif, .webp and .apng keep an animation`);
   }
 
   if (json || sink) {

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { replaceFileWith } from '../../consumers/atomic-file.js';
-import { encodeFrames } from '../../consumers/encoders/sharp-encoder.js';
 import { frames } from '../../consumers/memory/frames.js';
+import { replaceFileWith } from '../../consumers/output/atomic-file.js';
+import { writeImage } from '../../consumers/write-image.js';
+import { MemoryImageProducer } from '../../producers/memory/memory-image-producer.js';
 import type { XImageProducer } from '../../src/protocol/contracts.js';
 import { errorJson, note, printable, reportFailure } from '../exit.js';
 import { openInput } from '../input.js';
@@ -49,7 +50,7 @@ async function writeFrames(producer: XImageProducer, folder: string): Promise<nu
     for await (const frame of frames(producer)) {
       const file = fileOf(frame.index);
       await mkdir(folder, { recursive: true });
-      await replaceFileWith(join(folder, file), await encodeFrames([frame], 'png'));
+      await writeImage(new MemoryImageProducer(frame), join(folder, file));
       Object.assign(index, { width: frame.width, height: frame.height, loop: frame.info.loop ?? 1 });
       index.frames.push({ file, duration: frame.duration });
     }

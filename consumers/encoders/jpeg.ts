@@ -1,16 +1,23 @@
-import sharp, { type JpegOptions } from 'sharp';
-import { codecQueue } from '../../src/async/codec-queue.js';
 import { mapAhead } from '../../src/async/map-ahead.js';
-import { concat, viewOf } from '../../src/bytes/bytes.js';
-import { END_OF_IMAGE, encodeSegment, isFrameHeader, Marker, START_OF_IMAGE } from '../../src/containers/jpeg.js';
-import type { Color } from '../../src/pixels/color.js';
+import { concat, latin1, viewOf } from '../../src/bytes/bytes.js';
+import { EXIF_PREFIX } from '../../src/containers/exif.js';
+import {
+  END_OF_IMAGE,
+  encodeSegment,
+  isFrameHeader,
+  LONGEST_SEGMENT_BODY,
+  Marker,
+  START_OF_IMAGE,
+  XMP_PREFIX,
+} from '../../src/containers/jpeg.js';
 import { flattened } from '../../src/pixels/color.js';
 import type { Size } from '../../src/pixels/geometry.js';
 import { areaOf } from '../../src/pixels/geometry.js';
 import type { DirectPixels, Pixels } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
-import type { InitEvent } from '../../src/protocol/events.js';
-import { evenBands, finalRows } from './rows.js';
+import type { Encoder, Part, Subject } from './encoder.js';
+import { evenBands } from './rows.js';
+import { finish, given, load } from './sharp.js';
 
 /** Up to here a picture goes in one call, whose optimised codes make it a few per cent smaller. */
 const ONE_CALL_PIXELS = 1 << 19;
@@ -18,41 +25,57 @@ const BAND_PIXELS = 400_000;
 const BANDS_IN_FLIGHT = 2;
 /** Whole MCUs, whether chroma is subsampled or not. */
 const ROW_STEP = 16;
-const WHITE: Color = [255, 255, 255, 255];
+
+export const jpegEncoder: Encoder = { name: 'jpeg', extensions: ['.jpg', '.jpeg'], maxSide: 65_500, encodeStill };
 
 /**
  * A baseline JPEG, while the rows still come. sharp encodes each band with the standard's codes, and the scans join
  * as the restart intervals of one file, which decodes to the pixels of sharp's own whole file.
  */
-export async function* encodeJpeg(init: InitEvent, rectangles: AsyncIterable<Pixels>): AsyncGenerator<Uint8Array> {
-  const rows =
-    areaOf(init) <= ONE_CALL_PIXELS ? init.height : ROW_STEP * Math.ceil(BAND_PIXELS / init.width / ROW_STEP);
-  const bands = evenBands(init, rows, finalRows(init, rectangles));
-  const isWhole = rows >= init.height;
-  const files = mapAhead(bands, BANDS_IN_FLIGHT, (band) =>
-    encodeBand(band, init.info.hasAlpha, { optimiseCoding: isWhole }),
-  );
-  if (isWhole) return yield* files;
+async function* encodeStill(subject: Subject, parts: AsyncIterable<Pixels>): AsyncGenerator<Part> {
+  const { init, options } = subject;
+  const bandRows = ROW_STEP * Math.ceil(BAND_PIXELS / init.width / ROW_STEP);
+  const isWhole = options.progressive || areaOf(init) <= ONE_CALL_PIXELS || bandRows >= init.height;
+  const bands = evenBands(init, isWhole ? init.height : bandRows, parts, 'bytes');
 
   let count = 0;
-  for await (const file of files) {
+  for await (const file of mapAhead(bands, BANDS_IN_FLIGHT, (band) => encodeBand(band, subject, isWhole))) {
     const { frameAt, scanAt, dataAt } = findSegments(file);
-    const start =
-      count === 0
-        ? [headerOf(file.subarray(0, scanAt), frameAt, init, rows), file.subarray(scanAt, dataAt)]
-        : [Uint8Array.of(0xff, Marker.RST0 + ((count - 1) % 8))];
-    yield concat([...start, file.subarray(dataAt, -END_OF_IMAGE.length)]);
+    const data = file.subarray(dataAt, -END_OF_IMAGE.length);
+    if (count === 0) {
+      const tables = isWhole ? file.subarray(0, scanAt) : headerOf(file.subarray(0, scanAt), frameAt, init, bandRows);
+      const rest = [tables.subarray(START_OF_IMAGE.length), file.subarray(scanAt, dataAt), data];
+      yield concat([START_OF_IMAGE, ...metadataSegments(subject), ...rest]);
+    } else {
+      yield concat([Uint8Array.of(0xff, Marker.RST0 + ((count - 1) % 8)), data]);
+    }
     count++;
   }
-  yield END_OF_IMAGE;
+  yield END_OF_IMAGE.slice();
 }
 
-async function encodeBand(band: DirectPixels, hasAlpha: boolean, options: JpegOptions): Promise<Uint8Array> {
-  const { width, height, data } = hasAlpha ? flattened(band, WHITE) : band;
-  const image = sharp(data, { raw: { width, height, channels: 4 }, limitInputPixels: false });
-  const file = await codecQueue.run(() => image.removeAlpha().jpeg(options).toBuffer());
+async function encodeBand(band: DirectPixels, subject: Subject, optimiseCoding: boolean): Promise<Uint8Array> {
+  const { init, options, background } = subject;
+  const image = load(init.info.hasAlpha ? flattened(band, background) : band, true);
+  const file = await finish(
+    image.jpeg({ ...given(options, 'quality', 'progressive', 'chromaSubsampling'), optimiseCoding }),
+    subject,
+  );
   recycle(band.data);
   return file;
+}
+
+function* metadataSegments({ metadata, warn }: Subject): Generator<Uint8Array> {
+  const { exif, xmp } = metadata();
+  for (const [name, prefix, bytes] of [
+    ['EXIF', EXIF_PREFIX, exif],
+    ['XMP', XMP_PREFIX, xmp],
+  ] as const) {
+    if (!bytes) continue;
+    if (prefix.length + bytes.length <= LONGEST_SEGMENT_BODY)
+      yield encodeSegment(Marker.APP1, concat([latin1(prefix), bytes]));
+    else warn(`The ${name} data has ${bytes.length} bytes, which a JPEG cannot hold, and was left out`);
+  }
 }
 
 /** Where a file of sharp's has its frame header, its scan header and its data. */

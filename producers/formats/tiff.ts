@@ -1,9 +1,10 @@
 import type { ByteReader } from '../../src/bytes/byte-reader.js';
+import type { Field } from '../../src/containers/ifd.js';
+import { Directories, isTiff } from '../../src/containers/ifd.js';
 import { unsupported } from '../../src/protocol/errors.js';
 import type { ImageEvent } from '../../src/protocol/events.js';
 import { enforce } from '../../src/protocol/limits.js';
 import type { DecodeContext, ImageFormat } from '../format.js';
-import { Directories, type Field, isTiff } from './ifd.js';
 import { checkPage } from './pages.js';
 import { decodeWholeFile } from './whole-file.js';
 

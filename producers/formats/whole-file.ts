@@ -5,7 +5,7 @@ import { hasCode } from '../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, pixelsEvent } from '../../src/protocol/events.js';
 import type { DecodeContext } from '../format.js';
 import { reductionOf } from '../format.js';
-import { decodeWithSharp, readMetadata } from '../sharp.js';
+import { decodeWithSharp, inspectWithSharp } from '../sharp.js';
 
 /** A format that takes one sharp call on the whole file, and whose header sharp reads too. */
 export interface WholeFile {
@@ -28,11 +28,12 @@ export async function* decodeWholeFile(
   file: WholeFile,
 ): AsyncGenerator<ImageEvent> {
   const request = { kind: file.kind, signal: context.signal, page: file.pages && context.page };
-  const metadata = await readMetadata(reader.peek(), request).catch(async (error: unknown) => {
+  const metadata = await inspectWithSharp(reader.peek(), request).catch(async (error: unknown) => {
     if (!hasCode(error, 'CORRUPT')) throw error;
     await file.awaitRest();
-    return readMetadata(reader.peek(), request);
+    return inspectWithSharp(reader.peek(), request);
   });
+  for (const kind of ['exif', 'xmp', 'icc'] as const) context.metadata?.note(kind, metadata[kind]);
   const init = headerOf(metadata, file);
   const fit = await reductionOf(context, init);
   yield fit?.init ?? init;

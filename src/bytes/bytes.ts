@@ -24,3 +24,18 @@ export function spells(bytes: Uint8Array, text: string, offset = 0): boolean {
 export function fourCC(bytes: Uint8Array, offset = 0): string {
   return String.fromCharCode(bytes[offset], bytes[offset + 1], bytes[offset + 2], bytes[offset + 3]);
 }
+
+/** One byte for each character. */
+export function latin1(text: string): Uint8Array {
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+}
+
+/** Each value in `bytes` bytes, the lowest first. */
+export function littleEndian(bytes: number, ...values: number[]): Uint8Array {
+  return Uint8Array.from(values.flatMap((value) => Array.from({ length: bytes }, (_, i) => value >>> (8 * i))));
+}
+
+/** Each value in `bytes` bytes, the highest first. */
+export function bigEndian(bytes: number, ...values: number[]): Uint8Array {
+  return littleEndian(bytes, ...values.reverse()).reverse();
+}

@@ -36,3 +36,6 @@ export function encodeSegment(marker: number, body: ArrayLike<number>): Uint8Arr
   segment.set(body, 4);
   return segment;
 }
+
+export const XMP_PREFIX = 'http://ns.adobe.com/xap/1.0/\0';
+export const LONGEST_SEGMENT_BODY = 0xffff - 2;

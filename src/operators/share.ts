@@ -2,7 +2,8 @@ import { checkProducer } from '../protocol/check-producer.js';
 import { ImageStatus, type Outcome, type XImageConsumer, type XImageProducer } from '../protocol/contracts.js';
 import { ImageError } from '../protocol/errors.js';
 import { nobodyListens } from '../protocol/event-producer.js';
-import { Producer } from '../protocol/producer.js';
+import type { MetadataNotes } from '../protocol/metadata.js';
+import { metadataNotesOf, Producer } from '../protocol/producer.js';
 import { Production } from '../protocol/production.js';
 import { Broadcast } from '../stages/broadcast.js';
 import { relayProgress } from '../stages/derived-producer.js';
@@ -28,6 +29,10 @@ class Shared extends Producer {
   constructor(source: XImageProducer) {
     super();
     this.#source = source;
+  }
+
+  override get metadataNotes(): MetadataNotes | undefined {
+    return metadataNotesOf(this.#source);
   }
 
   /** Resolves when the consumers of this moment have had their last call or left. */

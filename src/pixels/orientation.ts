@@ -1,5 +1,6 @@
+import { kernel } from './gather.generated.js';
 import type { Rect, Size } from './geometry.js';
-import { allocateLike, bytesOf, type Pixels, pixelsLike, wordsOf } from './pixels.js';
+import { type Pixels, pixelsLike } from './pixels.js';
 
 /** How to get from stored to upright: first transpose, then mirror. */
 export interface Turn {
@@ -36,37 +37,22 @@ export function turnPixels(pixels: Pixels, canvas: Size, turn: Turn): Pixels {
   const { width, height } = rect;
 
   // Steps through the source for one pixel right and one pixel down in the result.
-  const [across, down] = turn.transpose ? [pixels.width, 1] : [1, pixels.width];
-  const walk: Walk = {
-    start: (turn.mirrorX ? (width - 1) * across : 0) + (turn.mirrorY ? (height - 1) * down : 0),
-    across: turn.mirrorX ? -across : across,
-    down: turn.mirrorY ? -down : down,
-  };
-  const data = allocateLike(pixels.data, pixels.data.length);
-  if (pixels.encoding === 'indexed') gather(pixels.data, bytesOf(data), rect, walk, 1);
-  else gather(wordsOf(pixels.data), wordsOf(data), rect, walk, data.BYTES_PER_ELEMENT);
-  return pixelsLike(pixels, rect, data);
-}
+  const size = pixels.data.byteLength / (width * height);
+  const [across, down] = turn.transpose ? [pixels.width * size, size] : [size, pixels.width * size];
+  const first = (turn.mirrorX ? (width - 1) * across : 0) + (turn.mirrorY ? (height - 1) * down : 0);
 
-interface Walk {
-  start: number;
-  across: number;
-  down: number;
-}
-
-/** `size` is the number of elements in a pixel, which is 2 for 16-bit RGBA seen as words. */
-function gather<T extends Uint8Array | Uint32Array>(
-  source: T,
-  target: T,
-  { width, height }: Size,
-  walk: Walk,
-  size: number,
-): void {
-  const across = walk.across * size;
-  for (let part = 0; part < size; part++) {
-    for (let y = 0, to = part; y < height; y++) {
-      let from = (walk.start + y * walk.down) * size + part;
-      for (const end = to + width * size; to < end; to += size, from += across) target[to] = source[from];
-    }
-  }
+  const space = kernel.open();
+  const [source, target] = [space.store(pixels.data), space.allocate(pixels.data.byteLength)];
+  space.api.gather(
+    source + first,
+    turn.mirrorX ? -across : across,
+    turn.mirrorY ? -down : down,
+    size,
+    width,
+    height,
+    target,
+  );
+  const bytes = space.view(target, pixels.data.byteLength).slice();
+  space.close();
+  return pixelsLike(pixels, rect, pixels.encoding === 'rgba16' ? new Uint16Array(bytes.buffer) : bytes);
 }

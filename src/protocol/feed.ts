@@ -1,10 +1,12 @@
 import { ignore, Notifier, onAbort } from '../async/promises.js';
-import type { Demand } from './contracts.js';
+import type { Demand, XImageProducer } from './contracts.js';
 import { ImageError } from './errors.js';
 import { EventProducer } from './event-producer.js';
 import { EventQueue } from './event-queue.js';
 import type { ImageEvent } from './events.js';
+import type { MetadataNotes } from './metadata.js';
 import type { Offer } from './offer.js';
+import { metadataNotesOf } from './producer.js';
 import type { ProductionControl } from './production.js';
 
 /** How long an offer waits for a reader that has yet to start. It may be waiting for another reader's result. */
@@ -48,13 +50,19 @@ export class Feed extends EventQueue {
   }
 }
 
-/** The producer of a feed. */
+/** The producer of a feed, whose events come from `source`. */
 export class FeedProducer extends EventProducer {
   readonly #feed: Feed;
+  readonly #source: XImageProducer;
 
-  constructor(feed: Feed) {
+  constructor(feed: Feed, source: XImageProducer) {
     super();
+    this.#source = source;
     this.#feed = feed;
+  }
+
+  override get metadataNotes(): MetadataNotes | undefined {
+    return metadataNotesOf(this.#source);
   }
 
   protected produce(production: ProductionControl): AsyncIterable<ImageEvent> {

@@ -3,6 +3,7 @@ import { ConnectionPointContainer } from '../connection/container.js';
 import type { XConnectionPoint } from '../connection/contracts.js';
 import { IllegalArgumentException } from '../connection/exceptions.js';
 import { type Outcome, type Progress, XImageConsumer, XImageProducer, XProgressListener } from './contracts.js';
+import type { MetadataNotes } from './metadata.js';
 
 /** A step of `Producer.pipe`: it makes a producer from another. */
 export type Operator = (source: XImageProducer) => Producer;
@@ -42,6 +43,11 @@ export abstract class Producer extends ConnectionPointContainer implements XImag
     }, this);
   }
 
+  /** @internal Those of the file that this image comes from, once `init` is out. */
+  get metadataNotes(): MetadataNotes | undefined {
+    return undefined;
+  }
+
   /** @internal */
   protected get consumers(): XImageConsumer[] {
     return this.#consumers.getConnections();
@@ -65,4 +71,9 @@ export abstract class Producer extends ConnectionPointContainer implements XImag
       }
     }
   }
+}
+
+/** @internal */
+export function metadataNotesOf(producer: XImageProducer): MetadataNotes | undefined {
+  return producer instanceof Producer ? producer.metadataNotes : undefined;
 }

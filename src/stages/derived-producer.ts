@@ -6,7 +6,9 @@ import type { ImageError } from '../protocol/errors.js';
 import { EventProducer } from '../protocol/event-producer.js';
 import type { ImageEvent } from '../protocol/events.js';
 import { follow } from '../protocol/iterate.js';
+import type { MetadataNotes } from '../protocol/metadata.js';
 import type { Ask } from '../protocol/offer.js';
+import { metadataNotesOf } from '../protocol/producer.js';
 import type { ProductionControl } from '../protocol/production.js';
 
 /** Passes on the progress of `source`, if it reports any, until the signal aborts. */
@@ -33,6 +35,10 @@ export abstract class DerivedProducer extends EventProducer {
   constructor(source: XImageProducer, signal?: AbortSignal) {
     super(signal);
     this.#source = checkProducer(source);
+  }
+
+  override get metadataNotes(): MetadataNotes | undefined {
+    return metadataNotesOf(this.#source);
   }
 
   /** Each call of `upstream` is one production of the source. */

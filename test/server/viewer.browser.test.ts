@@ -1,42 +1,22 @@
-import { existsSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { chromium } from 'playwright-core';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { writeFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { useBrowser } from '../support/browser.js';
 import { flipBook } from '../support/builders/gif.js';
 import { picture } from '../support/builders/pictures.js';
 import { scratch } from '../support/files.js';
 import { expectSamePixels, record, sharpPixels } from '../support/record.js';
 import { serve } from '../support/server.js';
 
-const QUIET = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--no-first-run',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
 const photo = await picture(480, 360).jpeg({ quality: 98 }).toBuffer();
 const soon = { timeout: 20_000, interval: 30 };
-let browser;
-
-beforeAll(async () => {
-  const executablePath =
-    process.env.CHROMIUM ??
-    process.env.PATH.split(delimiter)
-      .map((folder) => join(folder, 'chromium'))
-      .find(existsSync);
-  if (!executablePath) throw new Error('These tests need chromium on the PATH, or its path in CHROMIUM');
-  browser = await chromium.launch({ executablePath, args: QUIET });
-});
-afterAll(() => browser?.close());
+const newPage = useBrowser();
 
 /** The viewer of a folder with these files, or of the samples. */
 async function open(files) {
   const path = scratch();
   for (const [name, content] of Object.entries(files ?? {})) writeFileSync(path(name), content);
   const { url } = await (files ? serve(path()) : serve());
-  const page = await browser.newPage();
+  const page = await newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error));
   onTestFinished(async () => {

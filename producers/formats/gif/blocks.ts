@@ -1,6 +1,13 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells, viewOf } from '../../../src/bytes/bytes.js';
-import { Block, Extension, HAS_COLOR_TABLE, INTERLACED } from '../../../src/containers/gif.js';
+import {
+  Block,
+  colorTableBytes,
+  Extension,
+  HAS_COLOR_TABLE,
+  INTERLACED,
+  LOOP_APPLICATION,
+} from '../../../src/containers/gif.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { grayRamp, padPalette } from '../../../src/pixels/pixels.js';
 import type { FramePlan } from '../../../src/stages/compositor.js';
@@ -90,7 +97,7 @@ export class BlockReader {
 
   async #readColorTable(flags: number): Promise<Uint32Array | undefined> {
     if (!(flags & HAS_COLOR_TABLE)) return undefined;
-    const palette = new Uint32Array(2 << (flags & 7));
+    const palette = new Uint32Array(colorTableBytes(flags) / 3);
     const rgb = await this.#reader.read(3 * palette.length);
     return palette.map((_, i) => (rgb[3 * i] << 24) | (rgb[3 * i + 1] << 16) | (rgb[3 * i + 2] << 8) | 0xff);
   }
@@ -101,7 +108,7 @@ export class BlockReader {
     const blocks = new SubBlocks(this.#reader);
     const head = await blocks.next();
     this.#context.countMetadata(2 + (head?.length ?? 0));
-    if (label === Extension.application && head && (spells(head, 'NETSCAPE2.0') || spells(head, 'ANIMEXTS1.0'))) {
+    if (label === Extension.application && head && (spells(head, LOOP_APPLICATION) || spells(head, 'ANIMEXTS1.0'))) {
       const data = await blocks.next();
       const repeats = data?.[0] === 1 && data.length >= 3 ? viewOf(data).getUint16(1, true) : undefined;
       if (repeats !== undefined) this.loop ??= repeats === 0 ? 0 : repeats + 1;

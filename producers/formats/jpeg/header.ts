@@ -1,13 +1,13 @@
 import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { spells, viewOf } from '../../../src/bytes/bytes.js';
-import { encodeSegment, isFrameHeader, Marker, START_OF_IMAGE } from '../../../src/containers/jpeg.js';
+import { concat, spells, viewOf } from '../../../src/bytes/bytes.js';
+import { exifOrientation } from '../../../src/containers/exif.js';
+import { encodeSegment, isFrameHeader, Marker, START_OF_IMAGE, XMP_PREFIX } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
 import { hasUsualTones } from '../icc.js';
-import { exifOrientation } from '../ifd.js';
 import { readSegment, type Segment } from './markers.js';
 
 export interface Component {
@@ -78,7 +78,7 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
   let frame: Frame | undefined;
   let orientation: number | undefined;
   let restartInterval = 0;
-  let profile: Uint8Array | undefined;
+  const profileParts: Uint8Array[] = [];
   let strayBytes = 0;
 
   for (;;) {
@@ -89,6 +89,8 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
     if (marker === Marker.SOS) {
       if (!frame) throw corrupt('The JPEG has a scan before its frame header');
       const scan = parseScan(segment);
+      const profile = profileParts.length > 0 ? concat(profileParts.filter(Boolean)) : undefined;
+      context.metadata?.note('icc', profile);
       return {
         stored,
         frame,
@@ -114,10 +116,15 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
     const namesColorSpace =
       (marker === Marker.APP0 && spells(body, 'JFIF\0')) || (marker === Marker.APP14 && spells(body, 'Adobe'));
     if (isTable(segment) || isProfile || namesColorSpace) preamble.append(encodeSegment(marker, body));
-    if (isProfile) profile ??= body.subarray(PROFILE_PREFIX_BYTES);
+    if (isProfile) profileParts[body[PROFILE_PREFIX_BYTES - 2] ?? 0] = body.subarray(PROFILE_PREFIX_BYTES);
     if (marker === Marker.DHT) parseHuffmanTables(body, huffmanTables);
     if (marker === Marker.DRI) restartInterval = (body[0] << 8) | body[1];
-    if (marker === Marker.APP1 && spells(body, 'Exif')) orientation ??= exifOrientation(body);
+    if (marker === Marker.APP1 && spells(body, XMP_PREFIX))
+      context.metadata?.note('xmp', body.subarray(XMP_PREFIX.length));
+    if (marker === Marker.APP1 && spells(body, 'Exif')) {
+      orientation ??= exifOrientation(body);
+      context.metadata?.note('exif', body);
+    }
   }
 }
 

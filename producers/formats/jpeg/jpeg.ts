@@ -1,5 +1,3 @@
-import { availableParallelism } from 'node:os';
-import { codecQueue } from '../../../src/async/codec-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
 import { Marker } from '../../../src/containers/jpeg.js';
@@ -11,6 +9,7 @@ import { scaledHeader } from '../../../src/stages/scaled.js';
 import type { DecodeContext, ImageFormat, Reduction } from '../../format.js';
 import { reductionOf } from '../../format.js';
 import type { SharpRequest } from '../../sharp.js';
+import { hasIdleCore } from '../../sharp.js';
 import { gatherWhileFast } from '../gather.js';
 import { scaledOnLoad } from '../scaled-on-load.js';
 import { decodeBands } from './bands.js';
@@ -56,8 +55,7 @@ async function* decodeBaseline(
   previews: boolean,
 ): AsyncGenerator<ImageEvent> {
   const atHand = fitsInMemory(reduction?.init ?? scan.init) && (await gatherWhileFast(reader));
-  const hasIdleCore = codecQueue.idle && availableParallelism() > 1;
-  const { shortCut, bands } = planOf(scan.header, { reduction, atHand, hasIdleCore, previews });
+  const { shortCut, bands } = planOf(scan.header, { reduction, atHand, hasIdleCore: hasIdleCore(), previews });
 
   const events = await (shortCut && SHORT_CUTS[shortCut](reader, scan, reduction));
   if (events) return yield* events;

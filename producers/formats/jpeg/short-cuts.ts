@@ -4,11 +4,12 @@
 import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
-import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
+import { END_OF_IMAGE, Marker } from '../../../src/containers/jpeg.js';
+import type { Size } from '../../../src/pixels/geometry.js';
 import { slicePixels } from '../../../src/pixels/pixels.js';
 import { recycle } from '../../../src/pixels/recycle.js';
 import { corrupt, unless } from '../../../src/protocol/errors.js';
-import type { ImageEvent } from '../../../src/protocol/events.js';
+import type { ImageEvent, WarningEvent } from '../../../src/protocol/events.js';
 import type { Reduction } from '../../format.js';
 import { decodeWithSharp } from '../../sharp.js';
 import { bandEvents } from '../whole-file.js';
@@ -19,8 +20,9 @@ import type { Piece, Tile } from './piece.js';
 import { PieceDecoder } from './piece.js';
 import { ScanWalker } from './scan-walker.js';
 
-/** The lower half starts only after the walk, so the upper one is larger. A profile makes the walk matter less. */
-const UPPER_SHARE = { plain: 0.56, profiled: 0.52 };
+/** The lower half starts only after the walk, so the upper one is larger. */
+const WALKED_SHARE = 0.56;
+const RESTART_MARKERS = 8;
 
 export async function decodeInOneCall(
   reader: ByteReader,
@@ -43,46 +45,88 @@ export async function decodeInOneCall(
 }
 
 /** Two calls on two idle cores. */
-export async function decodeInHalves(
-  reader: ByteReader,
-  { header, layout, request }: BaselineScan,
-): Promise<ImageEvent[] | undefined> {
+export async function decodeInHalves(reader: ByteReader, scan: BaselineScan): Promise<ImageEvent[] | undefined> {
+  const { header, layout, request } = scan;
   const decoder = new PieceDecoder(layout, 1, { ...request, strict: true });
   const [columns] = decoder.across.divide(1);
   const { mcus: rows, shared } = decoder.down;
-  const first = Math.floor(rows * UPPER_SHARE[header.hasProfile ? 'profiled' : 'plain']);
+  const restartRow = restartRowOf(scan);
+  const first = restartRow ?? Math.floor(rows * WALKED_SHARE);
+  const upper = { columns, rows: { first: 0, end: first + shared } };
+  const lower = { columns, rows: { first, end: rows } };
   const rest = reader.peek();
-  let walked = 0;
-  const warnings: ImageEvent[] = [];
 
-  async function decodeLower(piece: Piece): Promise<Tile> {
-    const walker = new ScanWalker(header, layout, [columns], { rows, bytes: rest.length, keptRows: 0 });
-    try {
-      // Restart markers have to be taken out. Without any, only the first row is coded again, and needs the walk.
-      const goal = header.restartInterval > 0 ? rows : first + 1;
-      for (const slice = new TimeSlice(); walker.rows < goal; await (slice.spent && slice.renew())) {
-        request.signal.throwIfAborted();
-        const taken = walker.walk(rest.subarray(walked), goal);
-        if (taken === 0 && walker.rows < goal) throw corrupt('The scan has no end');
-        walked += taken;
-        if (walker.rows < first) walker.forget(first);
-      }
-      if (goal < rows) walked += walker.skim(rest.subarray(walked));
-      warnings.push(...walker.warnings);
-      return decoder.decode(piece, (size) => walker.fileOf(piece, size));
-    } finally {
-      walker.close();
-    }
+  async function decodeLower(): Promise<Tile & Omit<LowerHalf, 'file'>> {
+    const size = { width: header.frame.width, height: header.frame.height - first * layout.down.mcuSize };
+    const { file, ...facts } = restartRow
+      ? fromRestart(scan, rest, first, size)
+      : await fromWalk(scan, rest, lower, size);
+    return { ...(await decoder.decode(lower, () => file)), ...facts };
   }
-
   const halves = await Promise.all([
     // The decoder stops at the height in the header, so the upper half needs no cut, and starts at once.
-    decoder.decode({ columns, rows: { first: 0, end: first + shared } }, (size) =>
-      concat([...encodeHeader(header, size), rest]),
-    ),
-    decodeLower({ columns, rows: { first, end: rows } }),
+    decoder.decode(upper, (size) => concat([...encodeHeader(header, size), rest])),
+    decodeLower(),
   ]).catch(unless('CORRUPT'));
   if (!halves) return undefined;
-  reader.take(walked);
-  return [...halves.flatMap(({ pixels, final }) => [...bandEvents(slicePixels(pixels, final))]), ...warnings];
+  reader.take(halves[1].scanBytes);
+  return [...halves.flatMap(({ pixels, final }) => [...bandEvents(slicePixels(pixels, final))]), ...halves[1].warnings];
+}
+
+interface LowerHalf {
+  file: Uint8Array;
+  /** The length of the whole scan. */
+  scanBytes: number;
+  warnings: WarningEvent[];
+}
+
+/** A row near the middle after which the restart markers count from 0 again, as a file of its own needs. */
+function restartRowOf({ header, layout: { across, down } }: BaselineScan): number | undefined {
+  for (let row = Math.floor(0.46 * down.mcus); header.restartInterval > 0 && row < 0.62 * down.mcus; row++) {
+    if ((row * across.mcus) % (RESTART_MARKERS * header.restartInterval) === 0) return row;
+  }
+  return undefined;
+}
+
+function fromRestart({ header, layout }: BaselineScan, rest: Uint8Array, row: number, size: Size): LowerHalf {
+  const [bytes, lastMarker] = [searchable(rest), Uint8Array.of(0xff, Marker.RST0 + RESTART_MARKERS - 1)];
+  let from = 0;
+  for (let rounds = (row * layout.across.mcus) / header.restartInterval / RESTART_MARKERS; rounds > 0; rounds--) {
+    const at = bytes.indexOf(lastMarker, from);
+    if (at < 0) throw corrupt('A restart marker is missing');
+    from = at + lastMarker.length;
+  }
+  const scanBytes = bytes.indexOf(END_OF_IMAGE);
+  if (scanBytes < from) throw corrupt('The scan has no end');
+  return {
+    file: concat([...encodeHeader(header, size), rest.subarray(from, scanBytes), END_OF_IMAGE]),
+    scanBytes,
+    warnings: [],
+  };
+}
+
+async function fromWalk(
+  { header, layout, request }: BaselineScan,
+  rest: Uint8Array,
+  piece: Piece,
+  size: Size,
+): Promise<LowerHalf> {
+  const { first, end } = piece.rows;
+  // Restart markers have to be taken out. Without any, only the first row is coded again, and needs the walk.
+  const goal = header.restartInterval > 0 ? end : first + 1;
+  const walker = new ScanWalker(header, layout, [piece.columns], { rows: end, bytes: rest.length, keptRows: 0 });
+  let scanBytes = 0;
+  try {
+    for (const slice = new TimeSlice(); walker.rows < goal; await (slice.spent && slice.renew())) {
+      request.signal.throwIfAborted();
+      const taken = walker.walk(rest.subarray(scanBytes), goal);
+      if (taken === 0 && walker.rows < goal) throw corrupt('The scan has no end');
+      scanBytes += taken;
+      if (walker.rows < first) walker.forget(first);
+    }
+    if (goal < end) scanBytes += walker.skim(rest.subarray(scanBytes));
+    return { file: walker.fileOf(piece, size), scanBytes, warnings: walker.warnings };
+  } finally {
+    walker.close();
+  }
 }

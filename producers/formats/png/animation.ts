@@ -8,6 +8,7 @@ import { Compositor, type FramePlan } from '../../../src/stages/compositor.js';
 import type { DecodeContext } from '../../format.js';
 import type { Header } from './header.js';
 import { ImageData, type PngFile } from './image-data.js';
+import { passChunk } from './metadata.js';
 
 const FRAME_CONTROL_BYTES = 26;
 const DISPOSALS = ['keep', 'clear', 'restore'] as const;
@@ -72,7 +73,7 @@ async function skipUntil(
   for (let chunk = await chunks.peek(); chunk.type !== type; chunk = await chunks.peek()) {
     if (['fcTL', 'fdAT', 'IEND'].includes(chunk.type)) throw corrupt(`Frame ${index} of the APNG has no ${type} chunk`);
     if (chunk.type !== 'IDAT') context.countMetadata(chunk.length);
-    await chunks.skip();
+    await passChunk(chunks, chunk, context);
   }
 }
 

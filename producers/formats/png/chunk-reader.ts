@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { concat, fourCC, viewOf } from '../../../src/bytes/bytes.js';
+import { concat, fourCC, spells, viewOf } from '../../../src/bytes/bytes.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import { linger } from '../gather.js';
 
@@ -41,6 +41,13 @@ export class ChunkReader {
   /** The chunk that is next. It is not consumed. */
   async peek(): Promise<Chunk> {
     return this.#parseHeader(await this.#reader.lookAhead(HEADER_BYTES));
+  }
+
+  async beginsWith(text: string): Promise<boolean> {
+    const { length } = await this.peek();
+    return (
+      length >= text.length && spells(await this.#reader.lookAhead(HEADER_BYTES + text.length), text, HEADER_BYTES)
+    );
   }
 
   /** The next chunk's data, or `undefined` if it is ancillary and damaged. */

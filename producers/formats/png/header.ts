@@ -1,12 +1,11 @@
-import { promisify } from 'node:util';
-import { inflate } from 'node:zlib';
 import { viewOf } from '../../../src/bytes/bytes.js';
+import { exifOrientation } from '../../../src/containers/exif.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
-import { exifOrientation } from '../ifd.js';
 import { type Chunk, type ChunkReader, isCritical } from './chunk-reader.js';
+import { inflateMetadata, passChunk } from './metadata.js';
 
 // Section numbers are those of the PNG specification, third edition.
 export const ColorType = { gray: 0, rgb: 2, palette: 3, grayAlpha: 4, rgba: 6 } as const;
@@ -47,11 +46,16 @@ export async function readHeader(chunks: ChunkReader, context: DecodeContext): P
   }
 
   const profile = header.chunks.get('iCCP');
-  if (profile && !(await inflates(profile, context))) {
+  // Its inflated size is counted before sharp meets it (§11.3.2.3).
+  const icc = profile && (await inflateMetadata(profile.subarray(profile.indexOf(0) + 2), context));
+  if (profile && !icc) {
     header.chunks.delete('iCCP');
     header.warnings.add('The PNG has a damaged colour profile, which was ignored');
   }
   const exif = header.chunks.get('eXIf');
+  context.metadata?.note('icc', icc);
+  context.metadata?.note('exif', exif);
+  context.metadata?.expectMore();
   return { ...header, orientation: exif ? exifOrientation(exif) : 1 };
 }
 
@@ -64,7 +68,7 @@ async function readOrSkip(chunks: ChunkReader, chunk: Chunk, header: Header, con
   const kept = KEPT_CHUNKS.includes(chunk.type);
   if (!kept && isCritical(chunk)) throw corrupt(`The PNG has an unexpected critical chunk, ${chunk.type}`);
   context.countMetadata(chunk.length);
-  if (!kept || header.chunks.has(chunk.type)) return chunks.skip();
+  if (!kept || header.chunks.has(chunk.type)) return passChunk(chunks, chunk, context);
   const data = await chunks.read();
   if (data) header.chunks.set(chunk.type, data);
   return data !== undefined;
@@ -89,15 +93,4 @@ function parseImageHeader(data: Uint8Array): Header {
     chunks: new Map(),
     warnings: new Set(),
   };
-}
-
-/** Checks an `iCCP` chunk (§11.3.2.3), and counts its inflated size before sharp meets it. */
-async function inflates(chunk: Uint8Array, context: DecodeContext): Promise<boolean> {
-  const maxOutputLength = Math.min(context.limits.maxMetadataBytes + 1, 2 ** 31 - 1);
-  const length = await promisify(inflate)(chunk.subarray(chunk.indexOf(0) + 2), { maxOutputLength }).then(
-    (profile) => profile.length,
-    (error: NodeJS.ErrnoException) => (error.code === 'ERR_BUFFER_TOO_LARGE' ? maxOutputLength : 0),
-  );
-  context.countMetadata(length);
-  return length > 0;
 }

@@ -1,6 +1,6 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
-import { PNG_SIGNATURE } from '../../../src/containers/png-encoder.js';
+import { PNG_SIGNATURE } from '../../../src/containers/png.js';
 import { wholeOf } from '../../../src/pixels/geometry.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
@@ -14,6 +14,7 @@ import { animationControlOf, readAnimation } from './animation.js';
 import { ChunkReader } from './chunk-reader.js';
 import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
 import { ImageData, type PngFile } from './image-data.js';
+import { passChunk } from './metadata.js';
 import { indexedFormat, type PixelFormat, pixelFormatOf } from './pixel-format.js';
 import { applyProfileToPalette } from './profile.js';
 
@@ -87,7 +88,7 @@ async function* readTrailer(chunks: ChunkReader, context: DecodeContext): AsyncG
       const chunk = await chunks.peek();
       type = chunk.type;
       if (type !== 'fdAT' && type !== 'IDAT') context.countMetadata(chunk.length);
-      if (!(await chunks.skip())) yield warning(damagedChunk(chunk));
+      if (!(await passChunk(chunks, chunk, context))) yield warning(damagedChunk(chunk));
     }
   } catch (error) {
     unless('TRUNCATED', 'CORRUPT')(error);

@@ -1,6 +1,6 @@
 import { crc32, deflateSync } from 'node:zlib';
 import { concat } from '../../../src/bytes/bytes.js';
-import { PngEncoder } from '../../../src/containers/png-encoder.js';
+import { PngEncoder } from '../../../src/containers/png.js';
 import { bytesOf, directPixels, type Pixels, swapBytes, toWords } from '../../../src/pixels/pixels.js';
 import { decodeWithSharp } from '../../sharp.js';
 import { ColorType, type Header } from './header.js';

@@ -1,8 +1,16 @@
 import { mapAhead } from '../../../src/async/map-ahead.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { concat, viewOf } from '../../../src/bytes/bytes.js';
+import { concat, NO_BYTES, viewOf } from '../../../src/bytes/bytes.js';
 import type { ChunkHeader } from '../../../src/containers/riff.js';
-import { CHUNK_HEADER_BYTES, chunkHeaderAt, FILE_HEADER_BYTES, Flag, uint24 } from '../../../src/containers/riff.js';
+import {
+  CHUNK_HEADER_BYTES,
+  chunkHeaderAt,
+  encodeStart,
+  FILE_HEADER_BYTES,
+  Flag,
+  FrameFlag,
+  uint24,
+} from '../../../src/containers/riff.js';
 import { contains, describeRect, type Size, sameSize } from '../../../src/pixels/geometry.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { corrupt } from '../../../src/protocol/errors.js';
@@ -13,10 +21,9 @@ import type { DecodeContext } from '../../format.js';
 import { CALLS_IN_FLIGHT, decodeWithSharp } from '../../sharp.js';
 import { bandEvents } from '../whole-file.js';
 import type { WebpHeader } from './header.js';
+import { noteChunk } from './header.js';
 
 const FRAME_HEADER_BYTES = 16;
-const DISPOSE = 0x01;
-const NO_BLEND = 0x02;
 /** After this many frames, their mean size tells whether the rest are worth counting. */
 const SAMPLED_FRAMES = 1000;
 const COUNTED_BYTES = 32 << 20;
@@ -41,6 +48,7 @@ export async function* readAnimation(
       if (chunk.type === 'ANMF') return chunk;
       context.countMetadata(chunk.totalBytes);
       const bytes = await reader.read(Math.min(chunk.totalBytes, header.fileBytes - reader.position));
+      noteChunk(context, chunk.type, bytes.subarray(CHUNK_HEADER_BYTES, CHUNK_HEADER_BYTES + chunk.length));
       if (chunk.type === 'ICCP') profile ??= bytes;
       if (chunk.type === 'ANIM' && chunk.length >= 6) loop = viewOf(bytes).getUint16(CHUNK_HEADER_BYTES + 4, true);
     }
@@ -52,7 +60,7 @@ export async function* readAnimation(
       if (count === SAMPLED_FRAMES) await refuseFlood(reader, header, context.limits);
       const plan = await peekPlan(reader, chunk, header);
       const bytes = await reader.read(chunk.totalBytes);
-      yield { plan, file: asStill(plan.rect, profile, bytes.subarray(CHUNK_HEADER_BYTES + FRAME_HEADER_BYTES)) };
+      yield { plan, file: asStill(plan.rect, bytes.subarray(CHUNK_HEADER_BYTES + FRAME_HEADER_BYTES), profile) };
     }
   }
 
@@ -95,18 +103,13 @@ async function peekPlan(reader: ByteReader, chunk: ChunkHeader, canvas: Size): P
   return {
     rect,
     duration: uint24(bytes, 12),
-    blend: !(bytes[15] & NO_BLEND),
-    dispose: bytes[15] & DISPOSE ? 'clear' : 'keep',
+    blend: !(bytes[15] & FrameFlag.noBlend),
+    dispose: bytes[15] & FrameFlag.dispose ? 'clear' : 'keep',
   };
 }
 
 /** A frame's chunks behind the header of a still of its size. */
-function asStill({ width, height }: Size, profile: Uint8Array | undefined, chunks: Uint8Array): Uint8Array {
-  const head = Buffer.alloc(FILE_HEADER_BYTES + CHUNK_HEADER_BYTES + 10);
-  head.write('RIFF\0\0\0\0WEBPVP8X\x0a', 'latin1');
-  head.writeUInt32LE(head.length + (profile?.length ?? 0) + chunks.length - CHUNK_HEADER_BYTES, 4);
-  head[20] = Flag.alpha | (profile ? Flag.profile : 0);
-  head.writeUIntLE(width - 1, 24, 3);
-  head.writeUIntLE(height - 1, 27, 3);
-  return concat(profile ? [head, profile, chunks] : [head, chunks]);
+function asStill(size: Size, chunks: Uint8Array, profile: Uint8Array = NO_BYTES): Uint8Array {
+  const flags = Flag.alpha | (profile.length > 0 ? Flag.profile : 0);
+  return concat([encodeStart(size, flags, profile.length + chunks.length), profile, chunks]);
 }

@@ -3,6 +3,8 @@ import { fourCC, viewOf } from '../../../src/bytes/bytes.js';
 import { CHUNK_HEADER_BYTES, chunkHeaderAt, FILE_HEADER_BYTES, Flag, uint24 } from '../../../src/containers/riff.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt } from '../../../src/protocol/errors.js';
+import type { Metadata } from '../../../src/protocol/metadata.js';
+import type { DecodeContext } from '../../format.js';
 
 export interface WebpHeader extends Size {
   flags: number;
@@ -61,4 +63,11 @@ export async function peekChunk(
     at += chunk.totalBytes;
   }
   return undefined;
+}
+
+const METADATA_CHUNKS: Record<string, keyof Metadata | undefined> = { EXIF: 'exif', 'XMP ': 'xmp', ICCP: 'icc' };
+
+export function noteChunk(context: DecodeContext, type: string, payload: Uint8Array): void {
+  const kind = METADATA_CHUNKS[type];
+  if (kind) context.metadata?.note(kind, payload);
 }

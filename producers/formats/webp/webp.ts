@@ -1,15 +1,15 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
-import { Flag } from '../../../src/containers/riff.js';
+import { exifOrientation } from '../../../src/containers/exif.js';
+import { chunksOf, Flag } from '../../../src/containers/riff.js';
 import { completeInfo, type ImageEvent, type InitEvent } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { reductionOf } from '../../format.js';
 import { decodeWithSharp } from '../../sharp.js';
-import { exifOrientation } from '../ifd.js';
 import { bandEvents } from '../whole-file.js';
 import { readAnimation } from './animation.js';
-import { peekChunk, peekHeader } from './header.js';
+import { noteChunk, peekChunk, peekHeader } from './header.js';
 
 export const webpFormat: ImageFormat = {
   name: 'webp',
@@ -27,11 +27,13 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   const orientation = exif ? exifOrientation(exif) : 1;
   const info = completeInfo({ format: 'webp', hasAlpha: (flags & Flag.alpha) !== 0, orientation });
 
+  if (flags & (Flag.exif | Flag.xmp | Flag.profile)) context.metadata?.expectMore();
   if (flags & Flag.animation) return yield* readAnimation(reader, header, info, context);
 
   const init: InitEvent = { type: 'init', width, height, info: { ...info, topDown: true } };
   const fit = await reductionOf(context, init);
   yield fit?.init ?? init;
   const file = await reader.read(header.fileBytes);
+  for (const { type, payload } of chunksOf(file)) noteChunk(context, type, payload);
   yield* bandEvents(await decodeWithSharp(file, { kind: 'WebP', size: header, fit, signal: context.signal }));
 }

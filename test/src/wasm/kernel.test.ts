@@ -10,7 +10,7 @@ import { fromRoot } from '../../support/command.js';
 import { scratch } from '../../support/files.js';
 
 const FILES = {
-  'restarts.jpg': jpeg({ width: 1100, height: 1001, restartInterval: 7 }),
+  'restarts.jpg': jpeg({ width: 1100, height: 1001, restartInterval: 7, orientation: 6 }),
   'rgb.png': await picture(301, 203).png({ adaptiveFiltering: true }).toBuffer(),
   'rgba.png': await picture(203, 301, 4).png({ adaptiveFiltering: true }).toBuffer(),
   'deep.png': png({ width: 90, height: 70, colorType: 6, bitDepth: 16 }),

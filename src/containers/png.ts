@@ -1,8 +1,11 @@
-import { concat, NO_BYTES, viewOf } from '../bytes/bytes.js';
+import { concat, latin1, NO_BYTES, viewOf } from '../bytes/bytes.js';
 import type { Size } from '../pixels/geometry.js';
 import { bytesOf, type Pixels, toRgba, toRgba16 } from '../pixels/pixels.js';
 
 export const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n';
+
+/** The keyword of the `iTXt` chunk that holds XMP, with its terminator. */
+export const XMP_KEYWORD = 'XML:com.adobe.xmp\0';
 
 export interface PngLayout {
   gray: boolean;
@@ -12,10 +15,6 @@ export interface PngLayout {
 }
 
 const FILTER_UP = 2;
-
-function latin1(text: string): Uint8Array {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
-}
 
 /** The pieces of a PNG file, but for the deflating. Rows must be given in order. */
 export class PngEncoder {
@@ -48,9 +47,9 @@ export class PngEncoder {
     return this.chunk('IEND', NO_BYTES);
   }
 
-  chunk(type: string, data: Uint8Array): Uint8Array {
-    const chunk = concat([latin1(`\0\0\0\0${type}`), data, new Uint8Array(4)]);
-    viewOf(chunk).setUint32(0, data.length);
+  chunk(type: string, ...data: Uint8Array[]): Uint8Array {
+    const chunk = concat([latin1(`\0\0\0\0${type}`), ...data, new Uint8Array(4)]);
+    viewOf(chunk).setUint32(0, chunk.length - 12);
     viewOf(chunk).setUint32(chunk.length - 4, this.#crc32(chunk.subarray(4, -4)));
     return chunk;
   }

@@ -1,10 +1,9 @@
-import { spells, viewOf } from '../../src/bytes/bytes.js';
-import { corrupt } from '../../src/protocol/errors.js';
+import { spells, viewOf } from '../bytes/bytes.js';
+import { corrupt } from '../protocol/errors.js';
 
 /** Bytes in a value of each field type (TIFF 6.0 §2; 16 to 18 are BigTIFF's). */
 const TYPE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const BIG_TIFF = 43;
-const ORIENTATION = 274;
 
 export interface Field {
   count: number;
@@ -65,6 +64,22 @@ export class Directories {
       : undefined;
   }
 
+  /** Overwrites a field's first value. */
+  setValue(field: Field | undefined, value: number): void {
+    if (field && this.value(field) !== undefined) this.#setUnsigned(field.offset, field.valueBytes, value);
+  }
+
+  /** Makes `directory` the last one. */
+  endChainAt(directory: number): void {
+    this.#setUnsigned(this.endOf(directory) - this.#word, this.#word, 0);
+  }
+
+  #setUnsigned(offset: number, bytes: number, value: number): void {
+    for (let i = 0; i < bytes; i++) {
+      this.#view.setUint8(offset + (this.#littleEndian ? i : bytes - 1 - i), Math.floor(value / 256 ** i));
+    }
+  }
+
   #entry(directory: number, index: number): number {
     return directory + this.#countBytes + index * (4 + 2 * this.#word);
   }
@@ -75,18 +90,5 @@ export class Directories {
     if (bytes === 2) return this.#view.getUint16(offset, this.#littleEndian);
     if (bytes === 4) return this.#view.getUint32(offset, this.#littleEndian);
     return Number(this.#view.getBigUint64(offset, this.#littleEndian));
-  }
-}
-
-/** The orientation in an EXIF block. Like browsers, it takes a block that it cannot read as upright. */
-export function exifOrientation(block: Uint8Array): number {
-  const tiff = spells(block, 'Exif\0') ? block.subarray(6) : block;
-  if (!isTiff(tiff)) return 1;
-  try {
-    const directories = new Directories(tiff);
-    const orientation = directories.value(directories.fields(directories.first).get(ORIENTATION)) ?? 1;
-    return orientation >= 1 && orientation <= 8 ? orientation : 1;
-  } catch {
-    return 1;
   }
 }

@@ -1,0 +1,34 @@
+import { availableParallelism } from 'node:os';
+import sharp, { type Sharp } from 'sharp';
+import { codecQueue } from '../../src/async/codec-queue.js';
+import { isOpaque } from '../../src/pixels/inspect.js';
+import type { Pixels } from '../../src/pixels/pixels.js';
+import { directPixels, toRgba, toSamples } from '../../src/pixels/pixels.js';
+import type { CodecOptions, Subject } from './encoder.js';
+
+/** Frames or bands that one image has with the codec at a time. */
+export const ENCODES_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
+
+/** The pixels as sharp's input, without an alpha channel if they need none. */
+export function load(pixels: Pixels, opaque = isOpaque(pixels)): Sharp {
+  const { width, height } = pixels;
+  const image = sharp(toSamples(pixels), { raw: { width, height, channels: 4 }, limitInputPixels: false });
+  return opaque ? image.removeAlpha() : image;
+}
+
+export function inBytes(pixels: Pixels): Pixels {
+  return directPixels(pixels, toRgba(pixels));
+}
+
+export function finish(image: Sharp, { signal }: Subject): Promise<Uint8Array> {
+  return codecQueue.run(() => image.toBuffer(), signal);
+}
+
+/** The options among `names` that are set. sharp takes even an `undefined` quality as a wish for a palette. */
+export function given<Name extends keyof CodecOptions>(
+  options: CodecOptions,
+  ...names: Name[]
+): Pick<CodecOptions, Name> {
+  const entries = names.filter((name) => options[name] !== undefined).map((name) => [name, options[name]]);
+  return Object.fromEntries(entries);
+}

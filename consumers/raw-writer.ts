@@ -10,7 +10,7 @@ import { framesAfter } from './memory/frames.js';
  * other. The producer waits for `output`. If that fails or closes, the source is released and the error is thrown.
  */
 export async function writeRaw(producer: XImageProducer, output: Writable): Promise<void> {
-  const writer = writerOf(output, 'The output');
+  const writer = writerOf(output, 'The output (writeImage takes a path)');
   const sequence = events(producer, { signal: writer.signal });
   try {
     const init = await takeHeader(sequence);

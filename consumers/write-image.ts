@@ -44,7 +44,7 @@ export async function writeImage(
  * as its rows come, in flat memory. After a failure `output` is left open, for the caller to end or destroy.
  */
 export function writePng(producer: XImageProducer, output: Writable): Promise<void> {
-  return writeToStream(producer, writerOf(output, 'The output'), { format: 'png' });
+  return writeToStream(producer, writerOf(output, 'The output (writeImage takes a path)'), { format: 'png' });
 }
 
 /** The checked options for a file, whose name gives the format unless they do. */

@@ -60,7 +60,7 @@ test.each([
 });
 
 test('a size that the format cannot hold is refused on the header', async () => {
-  const stall = stalling(png({ width: 16_384, height: 1, colorType: 0 }), 60);
+  const stall = stalling(png({ width: 16_384, height: 1, colorType: 0 }), 200);
   await expect(encodeImage(open(stall.source), { format: 'webp' })).rejects.toThrow(/16384×1.*16383/);
 });
 

@@ -4,18 +4,23 @@ import { XMP_KEYWORD } from '../../../src/containers/png.js';
 import type { DecodeContext } from '../../format.js';
 import type { Chunk, ChunkReader } from './chunk-reader.js';
 
+const TEXT_CHUNKS = ['iTXt', 'zTXt', 'tEXt'];
+
 /** Passes the next chunk, which the pixels do not need, and notes it if it is metadata. Tells whether it was intact. */
 export async function passChunk(chunks: ChunkReader, { type }: Chunk, context: DecodeContext): Promise<boolean> {
-  if (type !== 'eXIf' && !(type === 'iTXt' && (await chunks.beginsWith(XMP_KEYWORD)))) return chunks.skip();
+  if (type !== 'eXIf' && !(TEXT_CHUNKS.includes(type) && (await chunks.beginsWith(XMP_KEYWORD)))) return chunks.skip();
   const data = await chunks.read();
   if (data && type === 'eXIf') context.metadata?.note('exif', data);
-  if (data && type === 'iTXt' && !context.metadata?.found.xmp)
-    context.metadata?.note('xmp', await textOf(data, context));
+  if (data && type !== 'eXIf' && !context.metadata?.found.xmp)
+    context.metadata?.note('xmp', await textOf(type, data, context));
   return data !== undefined;
 }
 
-/** After the keyword come a compression flag and method, a language and a translated keyword (§11.3.3.4). */
-async function textOf(data: Uint8Array, context: DecodeContext): Promise<Uint8Array | undefined> {
+/** XMP belongs in `iTXt`, but libvips and others write it as plain or compressed text (§11.3.3). */
+async function textOf(type: string, data: Uint8Array, context: DecodeContext): Promise<Uint8Array | undefined> {
+  if (type === 'tEXt') return data.subarray(XMP_KEYWORD.length);
+  if (type === 'zTXt') return inflateMetadata(data.subarray(XMP_KEYWORD.length + 1), context);
+  // A compression flag and method, a language and a translated keyword come first.
   const afterLanguage = data.indexOf(0, XMP_KEYWORD.length + 2) + 1;
   const text = data.subarray(data.indexOf(0, afterLanguage) + 1);
   return data[XMP_KEYWORD.length] === 1 ? inflateMetadata(text, context) : text;

@@ -8,6 +8,7 @@ import type { ImageEvent, InitEvent } from '../src/protocol/events.js';
 import { enforce } from '../src/protocol/limits.js';
 import type { MetadataNotes } from '../src/protocol/metadata.js';
 import type { ProductionControl } from '../src/protocol/production.js';
+import { type FAIL_ON, refusingWarnings, salvaged } from '../src/stages/fail-on.js';
 import { resized } from '../src/stages/resized.js';
 import { scaled } from '../src/stages/scaled.js';
 import { turned } from '../src/stages/turned.js';
@@ -22,6 +23,7 @@ export interface DecodeSettings extends FitSettings {
   autoOrient: boolean;
   previews: boolean;
   page: number;
+  failOn: (typeof FAIL_ON)[number];
   metadata?: MetadataNotes;
 }
 
@@ -31,7 +33,7 @@ export function decode(
   settings: DecodeSettings,
   production: ProductionControl,
 ): AsyncIterable<ImageEvent> {
-  const { formats, limits, autoOrient, page } = settings;
+  const { formats, limits, autoOrient, page, failOn } = settings;
   const turnOf = ({ info }: InitEvent): Turn => turnFor(autoOrient ? info.orientation : 1);
   let plan: FitPlan | undefined;
   const fitOf: FitOf = async (init, anySize) => {
@@ -48,7 +50,8 @@ export function decode(
     autoOrient,
     metadata: settings.metadata,
     get previews() {
-      return settings.previews && (plan?.previews ?? true);
+      // A preview is all that can be saved of a cut progressive file.
+      return settings.previews && (plan?.previews !== false || failOn === 'none');
     },
     fitOf: fitOf as DecodeContext['fitOf'],
     countMetadata(bytes) {
@@ -56,7 +59,7 @@ export function decode(
       enforce(limits, 'maxMetadataBytes', metadataBytes);
     },
   };
-  const stored = checked(readFile(reader, formats, context), limits);
+  const stored = checked(readSource(reader, readFile(reader, formats, context), failOn), limits);
   const reduced = scaled(stored, async (init) => {
     const scaling = (await reductionOf(context, init))?.scaling;
     return scaling && !sameSize(scaling, init) ? scaling : undefined;
@@ -79,5 +82,17 @@ async function* readFile(
   } catch (error) {
     throw toImageError(error, 'CORRUPT', `The ${format.name} file could not be read`);
   }
-  yield* reader.finish();
+}
+
+/** The file's events, and then the source to its end, with the tolerance that `failOn` names. */
+function readSource(
+  reader: SourceReader,
+  file: AsyncIterable<ImageEvent>,
+  failOn: DecodeSettings['failOn'],
+): AsyncIterable<ImageEvent> {
+  async function* all(): AsyncGenerator<ImageEvent> {
+    yield* failOn === 'none' ? salvaged(file) : file;
+    yield* reader.finish();
+  }
+  return failOn === 'warning' ? refusingWarnings(all()) : all();
 }

@@ -11,20 +11,28 @@ export type ImageSource = string | URL | ByteSource;
 const FIRST_READ_BYTES = 64 * 1024;
 const READ_BYTES = 512 * 1024;
 
+/** What else people pass as a string. None of it may reach a message, since it can be vast or hold a password. */
+const NOT_PATHS: readonly (readonly [RegExp, string])[] = [
+  [/^data:[^,]*,/i, 'A data: URL is no path: pass `await fetch(url)` as the source'],
+  [
+    /^(?!file:)[a-z][a-z\d+.-]+:\/\//i,
+    'rasterflow opens no network connections: pass `await fetch(url)` as the source',
+  ],
+  [
+    /^(\/9j\/|iVBORw0KGgo|R0lGOD|UklGR)[A-Za-z\d+/=\s]{24,}$|^[A-Za-z\d+/=\s]{1024}/,
+    "The source looks like base64, which is no path: pass Buffer.from(text, 'base64')",
+  ],
+  [/^\s*<(svg|\?xml)|\0|^.{4096}/s, "The source is a file's content, and a string has to be a path: pass its bytes"],
+];
+
 export function prepareImageSource(source: ImageSource): () => OpenSource {
-  if (typeof source !== 'string' && !(source instanceof URL)) return prepareSource(source);
+  const isUrl = Object.prototype.toString.call(source) === '[object URL]';
+  if (typeof source !== 'string' && !isUrl) return prepareSource(source as ByteSource);
+  const name = String(source);
   return () => {
-    const name = String(source);
-    if (/^data:[^,]*,/i.test(name)) {
-      throw new ImageError('SOURCE_FAILED', 'A data: URL is no path: pass `await fetch(url)` as the source');
-    }
-    if (/^https?:\/\//i.test(name)) {
-      throw new ImageError(
-        'SOURCE_FAILED',
-        'rasterflow opens no network connections: pass `await fetch(url)` as the source',
-      );
-    }
-    return new FileSource(/^file:\/\//i.test(name) ? new URL(name) : source);
+    const [, hint] = NOT_PATHS.find(([pattern]) => pattern.test(name)) ?? [];
+    if (hint) throw new ImageError('SOURCE_FAILED', hint);
+    return new FileSource(/^file:\/\//i.test(name) ? new URL(name) : name);
   };
 }
 

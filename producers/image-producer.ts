@@ -1,15 +1,25 @@
+import type { Writable } from 'node:stream';
+import { onAbort } from '../src/async/promises.js';
 import type { OpenSource } from '../src/bytes/open-source.js';
 import { SourceReader } from '../src/bytes/source-reader.js';
-import { checkInteger } from '../src/connection/arguments.js';
+import type { StreamWriter } from '../src/bytes/stream-writer.js';
+import { writerOf } from '../src/bytes/stream-writer.js';
+import { copyFailure, Upload } from '../src/bytes/upload.js';
+import { checkInteger, checkOneOf } from '../src/connection/arguments.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
+import { warnOfUnknownOptions } from '../src/connection/unknown-options.js';
+import type { Outcome } from '../src/protocol/contracts.js';
 import { XSizeChooser } from '../src/protocol/contracts.js';
+import { abortedBy, toImageError } from '../src/protocol/errors.js';
 import { EventProducer, type ProducerOptions } from '../src/protocol/event-producer.js';
 import type { ImageEvent } from '../src/protocol/events.js';
 import { defaultLimits, resolveLimits } from '../src/protocol/limits.js';
 import { MetadataNotes } from '../src/protocol/metadata.js';
 import type { ProductionControl } from '../src/protocol/production.js';
+import { statusOf } from '../src/protocol/production.js';
 import type { ResizeOptions } from '../src/scaling/shape.js';
-import { shapeOf } from '../src/scaling/shape.js';
+import { RESIZE_OPTIONS, shapeOf } from '../src/scaling/shape.js';
+import { FAIL_ON } from '../src/stages/fail-on.js';
 import { type DecodeSettings, decode } from './decode.js';
 import { type ImageSource, prepareImageSource } from './file-source.js';
 import type { ImageFormat } from './format.js';
@@ -27,7 +37,21 @@ export interface ImageProducerOptions extends ProducerOptions {
   page?: number;
   /** The formats to try, in order: the allow-list, and the place for plug-ins. Default: `defaultFormats`. */
   formats?: readonly ImageFormat[];
+  /**
+   * Gets every byte of the source and is ended, even when the consumers leave early. The production settles after it,
+   * and fails if it fails. When the production fails, it is broken and not ended.
+   */
+  copyTo?: Writable | WritableStream<Uint8Array>;
+  /** What becomes of a stream that is left early. Multipart parsers need `drain`, which reads the rest. Default: `destroy`. */
+  release?: 'destroy' | 'drain';
+  /**
+   * `warning` makes any warning `CORRUPT`. `none` ends a cut or damaged file that gave some pixels as a success with a
+   * warning. Default: `truncated`, for which `error` is another word.
+   */
+  failOn?: 'none' | 'truncated' | 'error' | 'warning';
 }
+
+const OPTIONS = ['signal', 'limits', 'fit', 'autoOrient', 'previews', 'page', 'formats', 'copyTo', 'release', 'failOn'];
 
 /**
  * Decodes an image and delivers its pixels while its bytes are still arriving.
@@ -42,14 +66,23 @@ export class ImageProducer extends EventProducer {
   readonly #choosers = this.addConnectionPoint(XSizeChooser, { unicast: true });
   readonly #open: () => OpenSource;
   readonly #settings: DecodeSettings;
+  readonly #drains: boolean;
+  /** The first production takes it. */
+  #copy: StreamWriter | undefined;
+  #upload: Upload | undefined;
   #metadata: MetadataNotes | undefined;
 
   /** Reads nothing yet. Throws `IllegalArgumentException` for a source or an option of the wrong kind. */
   constructor(source: ImageSource, options: ImageProducerOptions = {}) {
     super(options.signal);
     const { autoOrient = true, previews = true, page = 0, formats = defaultFormats } = options;
+    const { copyTo, release = 'destroy', failOn = 'truncated' } = options;
+    checkOneOf('release', release, ['destroy', 'drain']);
+    checkOneOf('failOn', failOn, FAIL_ON);
     checkInteger('page', page, 0);
     checkPlacement(options);
+    warnOfUnknownOptions('ImageProducer', options, OPTIONS);
+    warnOfUnknownOptions('fit', options.fit ?? {}, RESIZE_OPTIONS);
     if (!Array.isArray(formats) || !formats.every((format) => typeof format?.decode === 'function')) {
       throw new IllegalArgumentException(
         'formats must be a list of ImageFormat objects: filter defaultFormats by name',
@@ -58,8 +91,10 @@ export class ImageProducer extends EventProducer {
       );
     }
     const fit = options.fit && shapeOf(options.fit, 'inside');
-    this.#settings = { autoOrient, previews, page, formats, fit, limits: resolveLimits(options.limits) };
+    this.#settings = { autoOrient, previews, page, formats, fit, failOn, limits: resolveLimits(options.limits) };
     this.#open = prepareImageSource(source);
+    this.#drains = release === 'drain';
+    this.#copy = copyTo && writerOf(copyTo, 'copyTo');
   }
 
   /** @internal */
@@ -68,13 +103,52 @@ export class ImageProducer extends EventProducer {
   }
 
   /** @internal */
-  protected produce(production: ProductionControl): AsyncIterable<ImageEvent> {
-    const reader = new SourceReader(this.#open(), this.#settings.limits, production.signal, (progress) =>
+  protected async *produce(production: ProductionControl): AsyncGenerator<ImageEvent> {
+    const { signal } = production;
+    const reader = new SourceReader(this.#openUpload(production), this.#settings.limits, signal, (progress) =>
       this.reportProgress(progress),
     );
     const [chooser] = this.#choosers.getConnections();
     this.#metadata = new MetadataNotes(this.#settings.autoOrient);
-    return decode(reader, { ...this.#settings, chooser, metadata: this.#metadata }, production);
+    yield* decode(reader, { ...this.#settings, chooser, metadata: this.#metadata }, production);
+    await this.#upload?.finishCopy(signal);
+  }
+
+  /** @internal */
+  protected override async settle(
+    outcome: Outcome,
+    production: ProductionControl,
+    signal?: AbortSignal,
+  ): Promise<Outcome> {
+    const upload = this.#upload;
+    this.#upload = undefined;
+    const stop = new AbortController();
+    const stopListening = onAbort(signal, () => stop.abort(abortedBy(signal)));
+    try {
+      if (production.abandoned) await upload?.finishCopy(stop.signal);
+      upload?.close(outcome.error);
+      return outcome;
+    } catch (cause) {
+      const error = toImageError(cause, 'SOURCE_FAILED', 'The source failed');
+      upload?.close(error);
+      return { ...outcome, status: statusOf(error), error };
+    } finally {
+      stopListening();
+    }
+  }
+
+  #openUpload(production: ProductionControl): OpenSource {
+    const copy = this.#copy;
+    this.#copy = undefined;
+    if (!copy && !this.#drains) return this.#open();
+    onAbort(copy?.signal, () => production.abort(copyFailure(copy?.signal.reason)));
+    try {
+      this.#upload = new Upload(this.#open(), { copy, drains: this.#drains, limits: this.#settings.limits });
+      return this.#upload;
+    } catch (error) {
+      copy?.abort(error);
+      throw error;
+    }
   }
 }
 

@@ -47,7 +47,9 @@ async function sendImage({ exchange, decoding, library, name, query }: Call): Pr
 }
 
 export async function route(exchange: Exchange, decoding: Decoding, library: Library): Promise<void> {
-  const { url = '', method } = exchange.request;
+  const { method } = exchange.request;
+  // A proxy may name the whole URL (RFC 9112 §3.2.2).
+  const url = (exchange.request.url ?? '').replace(/^https?:\/\/[^/?]*\/?/i, '/');
   const [path] = url.split('?', 1);
   const found = ROUTES.find(([, pattern]) =>
     pattern.endsWith('*') ? path.startsWith(pattern.slice(0, -1)) : path === pattern,
@@ -55,7 +57,9 @@ export async function route(exchange: Exchange, decoding: Decoding, library: Lib
   if (!found) throw notFound();
   const [allowed, pattern, handler] = found;
   if (method !== allowed && !(method === 'HEAD' && allowed === 'GET')) {
-    throw new HttpError(405, 'METHOD_NOT_ALLOWED', `This address takes ${allowed}`, { allow: allowed });
+    throw new HttpError(405, 'METHOD_NOT_ALLOWED', `This address takes ${allowed}`, {
+      allow: allowed === 'GET' ? 'GET, HEAD' : allowed,
+    });
   }
   const parameters = new URLSearchParams(url.slice(path.length));
   const name = pattern.endsWith('*') ? parse('The path', path.slice(pattern.length - 1), decodeURIComponent) : '';

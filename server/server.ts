@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
+import { resolveLimits } from '../src/protocol/limits.js';
 import type { Decoder } from './decoding.js';
 import { type Capacity, Decoding } from './decoding.js';
 import { Exchange, type Timeouts } from './exchange.js';
@@ -52,6 +53,12 @@ export async function startServer(library: Library, decoder: Decoder, options: S
   server.on('request', (request, response) => {
     const answered = answer(request, response).finally(() => running.delete(answered));
     running.add(answered);
+  });
+
+  const { maxBytes } = resolveLimits(decoder.limits);
+  server.on('checkContinue', (request, response) => {
+    if (!(Number(request.headers['content-length']) > maxBytes)) response.writeContinue();
+    server.emit('request', request, response);
   });
 
   return {

@@ -7,6 +7,7 @@ import { ByteQueue } from '../src/bytes/byte-queue.js';
 import type { ByteReader } from '../src/bytes/byte-reader.js';
 import { type ByteSource, prepareSource } from '../src/bytes/byte-source.js';
 import { SourceReader } from '../src/bytes/source-reader.js';
+import { ImageError, messageOf } from '../src/protocol/errors.js';
 import type { Limits } from '../src/protocol/limits.js';
 
 const MEMORY_BYTES = 1 << 20;
@@ -50,7 +51,7 @@ export class Spool implements AsyncIterable<Uint8Array> {
       while (await body.request(1)) {
         const bytes = body.take();
         if (this.#read === this.#written && this.#memory.length < MEMORY_BYTES) this.#memory.append(bytes);
-        else await this.#write(bytes);
+        else await this.#write(bytes).catch(failDisk);
         this.#changed.notify();
       }
       this.#end = {};
@@ -72,6 +73,12 @@ export class Spool implements AsyncIterable<Uint8Array> {
     this.#read += bytesRead;
     return buffer.subarray(0, bytesRead);
   }
+}
+
+/** The cause names a local path, so only the log gets it. */
+function failDisk(cause: unknown): never {
+  console.error(`rasterflow: an upload could not wait in the temporary folder: ${messageOf(cause)}`);
+  throw new ImageError('CONSUMER_FAILED', 'The server has no room for the upload', { cause });
 }
 
 /** Unlinked at once, so that not even a crash leaves it behind. */

@@ -7,11 +7,21 @@ export function isPromiseLike(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
+/** One signal may serve any number of productions, and Node warns of a leak past ten listeners of its own. */
+const abortListeners = new WeakMap<AbortSignal, { all: Set<() => void>; callAll(): void }>();
+
 /** Calls `listener` when the signal aborts, or now if it has. Returns the way to stop listening. */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (signal?.aborted) listener();
-  else signal?.addEventListener('abort', listener, { once: true });
-  return () => signal?.removeEventListener('abort', listener);
+  if (!signal || signal.aborted) return ignore;
+  const all = abortListeners.get(signal)?.all ?? new Set();
+  const callAll = abortListeners.get(signal)?.callAll ?? ((): void => all.forEach((each) => void each()));
+  if (all.size === 0) signal.addEventListener('abort', callAll, { once: true });
+  abortListeners.set(signal, { all, callAll });
+  all.add(listener);
+  return () => {
+    if (all.delete(listener) && all.size === 0) signal.removeEventListener('abort', callAll);
+  };
 }
 
 /** Settles as `promise` does, or rejects with the signal's reason as soon as it aborts. */

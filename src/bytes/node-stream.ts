@@ -1,9 +1,11 @@
 import { Notifier } from '../async/promises.js';
+import { ImageError } from '../protocol/errors.js';
 import type { OpenSource } from './open-source.js';
 
 /** The part of Node's `Readable` that is needed here, so that the core imports no `node:` module. */
 interface NodeStream {
   readonly readableEnded: boolean;
+  readonly readableDidRead?: boolean;
   readonly destroyed: boolean;
   readonly errored?: unknown;
   /** A string on the request of an HTTP server. */
@@ -27,6 +29,9 @@ export function isNodeStream(source: unknown): source is NodeStream {
 
 /** Reads without the stream's own iterator, which cannot be ended while it waits and destroys HTTP requests. */
 export function openNodeStream(stream: NodeStream): OpenSource {
+  if (stream.readableEnded && stream.readableDidRead) {
+    throw new ImageError('SOURCE_FAILED', 'The stream has been read to its end already, perhaps by a body parser');
+  }
   const changed = new Notifier();
   const wake = (): void => changed.notify();
   let released = false;

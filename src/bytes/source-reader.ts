@@ -2,7 +2,7 @@ import { ignore, LONGEST_TIMER_MS, Notifier, onAbort } from '../async/promises.j
 import { TimeSlice } from '../async/time-slice.js';
 import { bytesOf } from '../pixels/pixels.js';
 import type { Progress } from '../protocol/contracts.js';
-import { ImageError, toImageError } from '../protocol/errors.js';
+import { ImageError, toImageError, unless } from '../protocol/errors.js';
 import { type WarningEvent, warning } from '../protocol/events.js';
 import { enforce, type Limits } from '../protocol/limits.js';
 import { ByteQueue } from './byte-queue.js';
@@ -86,7 +86,7 @@ export class SourceReader implements ByteReader {
     if (this.#slice.spent) await this.#slice.renew();
     while (this.buffered < count && !this.#ended) {
       const { idleTimeoutMs } = this.#limits;
-      if (await this.#arrives(count, idleTimeoutMs)) continue;
+      if ((await this.#arrives(count, idleTimeoutMs)) || this.#source.isHeldBack) continue;
       this.#end(new ImageError('TIMEOUT', `The source sent nothing for ${idleTimeoutMs} ms (limits.idleTimeoutMs)`));
     }
     this.#signal.throwIfAborted();
@@ -125,7 +125,12 @@ export class SourceReader implements ByteReader {
   /** After the image: reads the source to its end, and warns of what was left. */
   async *finish(): AsyncGenerator<WarningEvent> {
     const from = this.position;
-    while (await this.request(1)) this.take();
+    try {
+      while (await this.request(1)) this.take();
+    } catch (error) {
+      unless('TIMEOUT')(error);
+      yield warning('The source stayed open after the end of the image');
+    }
     if (this.position > from) yield warning(`${this.position - from} bytes follow the end of the image`);
   }
 

@@ -1,6 +1,7 @@
+import { warnOfUnknownOptions } from '../connection/unknown-options.js';
 import type { Operator } from '../protocol/producer.js';
 import type { ResizeOptions } from '../scaling/shape.js';
-import { shapeOf } from '../scaling/shape.js';
+import { RESIZE_OPTIONS, shapeOf } from '../scaling/shape.js';
 import { Placement, resized } from '../stages/resized.js';
 import { operatorOf } from '../stages/step.js';
 
@@ -13,6 +14,7 @@ import { operatorOf } from '../stages/step.js';
  */
 export function resize(options: ResizeOptions): Operator {
   const shape = shapeOf(options, 'fill');
+  warnOfUnknownOptions('resize', options, RESIZE_OPTIONS);
   return operatorOf(() => {
     let placement: Placement | undefined;
     return {

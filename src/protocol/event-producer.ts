@@ -32,6 +32,11 @@ export abstract class EventProducer extends Producer {
   /** @internal */
   protected abstract produce(production: ProductionControl): AsyncIterable<ImageEvent>;
 
+  /** @internal What is left to do once the consumers have had their last call. It never rejects. */
+  protected async settle(outcome: Outcome, _production: ProductionControl, _signal?: AbortSignal): Promise<Outcome> {
+    return outcome;
+  }
+
   /**
    * Delivers the image to the registered consumers. The promise never rejects.
    * A call during a production joins it if every consumer can still get the whole image; otherwise another follows.
@@ -54,8 +59,9 @@ export abstract class EventProducer extends Producer {
     this.#running = { production, outcome };
     const finished = production.run((control) => this.produce(control));
     const stopListening = onAbort(this.#signal, () => production.abort(abortedBy(this.#signal)));
-    finished.then((result) => {
+    finished.then(async (delivered) => {
       stopListening();
+      const result = await this.settle(delivered, production, this.#signal);
       this.#running = undefined;
       resolve(result);
     });

@@ -22,6 +22,8 @@ const MAX_WARNINGS = 100;
 export interface ProductionControl {
   /** Aborts when the production ends, for any reason: time to release the source. */
   readonly signal: AbortSignal;
+  /** Whether it ended because its last consumer left. */
+  readonly abandoned: boolean;
   /** Ends the production at once, even while it waits for a consumer. */
   abort(error: ImageError): void;
   /** Asks each consumer what it needs of the image. It may be called once, before the first event. */
@@ -42,6 +44,7 @@ export class Production implements ProductionControl {
   readonly #consumerErrors: ConsumerError[] = [];
   #palette: Uint32Array | undefined;
   #passes = 0;
+  #abandoned = false;
   #stage: 'opening' | 'delivering' | 'ending' = 'opening';
 
   constructor(producer: XImageProducer, consumers: Iterable<XImageConsumer>) {
@@ -51,6 +54,10 @@ export class Production implements ProductionControl {
 
   get signal(): AbortSignal {
     return this.#stop.signal;
+  }
+
+  get abandoned(): boolean {
+    return this.#abandoned;
   }
 
   /** Whether `consumers` get this production's whole image. Newcomers can, until its first call. */
@@ -64,6 +71,7 @@ export class Production implements ProductionControl {
     if (!this.#consumers.delete(consumer)) return;
     this.#settle(consumer);
     if (this.#consumers.size === 0 && !this.signal.aborted) {
+      this.#abandoned = true;
       this.abort(new ImageError('ABORTED', 'No consumer is left'));
     }
   }
@@ -178,7 +186,7 @@ export class Production implements ProductionControl {
   }
 }
 
-function statusOf(error: ImageError | undefined): ImageStatus {
+export function statusOf(error: ImageError | undefined): ImageStatus {
   if (!error) return ImageStatus.IMAGESTATUS_STATICIMAGEDONE;
   return error.code === 'ABORTED' ? ImageStatus.IMAGESTATUS_ABORTED : ImageStatus.IMAGESTATUS_ERROR;
 }

@@ -52,6 +52,8 @@ export interface ResizeOptions extends Partial<Size> {
   background?: Background | { r: number; g: number; b: number; alpha: number };
 }
 
+export const RESIZE_OPTIONS = ['width', 'height', 'fit', 'position', 'background'];
+
 /** Checked `ResizeOptions`. */
 export interface Shape extends Partial<Size> {
   fit: (typeof FITS)[number];

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -18,11 +17,12 @@ import {
   writeRaw,
 } from 'rasterflow';
 import sharp from 'sharp';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { flipBook } from '../support/builders/gif.js';
 import { bytes, exif, picture } from '../support/builders/pictures.js';
 import { chunk, IEND, png } from '../support/builders/png.js';
 import { scratch } from '../support/files.js';
+import { listen } from '../support/listen.js';
 import { expectSamePixels, record, sharpPixels } from '../support/record.js';
 import { metered, stalling } from '../support/sources.js';
 
@@ -111,10 +111,8 @@ test("sinks work behind Express's compression and sessions, and a refusal can st
   app.get('/png', (_, res) => writeImage(open(photo), res.type('png'), { format: 'png' }));
   app.get('/raw', (_, res) => writeRaw(open(photo), res));
   app.get('/bad', (_, res) => writeImage(open(bytes('text')), res).catch(({ code }) => res.status(415).send(code)));
-  const server = app.listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close().closeAllConnections());
-  await once(server, 'listening');
-  const get = (path) => fetch(`http://127.0.0.1:${server.address().port}${path}`);
+  const base = await listen(app);
+  const get = (path) => fetch(base + path);
 
   const response = await get('/png');
   expect([response.headers.has('content-encoding'), response.headers.has('set-cookie')]).toEqual([true, true]);

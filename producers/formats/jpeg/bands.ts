@@ -1,10 +1,12 @@
 import { mapAhead } from '../../../src/async/map-ahead.js';
 import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { viewOf } from '../../../src/bytes/bytes.js';
+import { Marker } from '../../../src/containers/jpeg.js';
 import type { ImageEvent, WarningEvent } from '../../../src/protocol/events.js';
 import { pixelsEvent } from '../../../src/protocol/events.js';
 import { linger } from '../gather.js';
-import type { BaselineScan } from './layout.js';
+import type { Axis, BaselineScan } from './layout.js';
 import type { Piece, Stretch, Tile } from './piece.js';
 import { type CutAxis, type PieceDecoder, stitch } from './piece.js';
 import type { BandPlan } from './plan.js';
@@ -33,7 +35,7 @@ export async function* decodeBands(
 
   async function* pieces(): AsyncGenerator<Piece> {
     try {
-      for await (const rows of gatherBands(reader, walker, layout.down.mcus, decoder.down, fullRows, plan.patienceMs)) {
+      for await (const rows of gatherBands(reader, walker, layout.down, decoder.down, fullRows, plan.patienceMs)) {
         for (const columns of stretches) yield { rows, columns };
       }
       warnings.push(...walker.warnings);
@@ -51,11 +53,11 @@ export async function* decodeBands(
   yield* warnings;
 }
 
-/** Walks the scan's `storedRows`, and yields the rows of each band while the walker holds them. */
+/** Walks the scan's `stored` rows, and yields the rows of each band while the walker holds them. */
 async function* gatherBands(
   reader: ByteReader,
   walker: ScanWalker,
-  storedRows: number,
+  stored: Axis,
   down: CutAxis,
   fullRows: number,
   patienceMs: BandPlan['patienceMs'],
@@ -67,18 +69,28 @@ async function* gatherBands(
   const walked = (): number => Math.min(walker.rows, down.mcus);
   const canCut = (): boolean => walked() > done && (walked() > down.shared || walked() === down.mcus);
 
-  function* cut(): Generator<Stretch> {
+  function* cut(end = walked()): Generator<Stretch> {
     if (!canCut()) return;
-    yield { first: Math.max(0, done - down.shared), end: walked() };
-    done = walked();
+    yield { first: Math.max(0, done - down.shared), end };
+    done = end;
     walker.forget(done - down.shared);
     due = performance.now() + patienceMs.later;
   }
 
+  /** What lacks only some of its last row, or has all the rows that a DNL marker gives, is shown (§B.2.5). */
+  async function* endEarly(): AsyncGenerator<Stretch> {
+    const lines = reader.peek(2)[1] === Marker.DNL ? viewOf(await reader.lookAhead(6)).getUint16(4) : Infinity;
+    const isMeant = walker.rows === stored.mcus - 1 || lines <= walker.rows * stored.mcuSize;
+    if (!isMeant) throw walker.damaged('its data ends early');
+    walker.acceptEnd();
+    while (done < down.mcus) yield* cut(Math.min(down.mcus, done + 2 * fullRows));
+  }
+
   try {
-    while (walker.rows < storedRows) {
-      const goal = endOfBand(done, storedRows, fullRows, down.shared);
+    while (walker.rows < stored.mcus) {
+      const goal = endOfBand(done, stored.mcus, fullRows, down.shared);
       reader.take(walker.walk(reader.peek(), goal));
+      if (walker.endedEarly) return yield* endEarly();
       // A lone 0xff says nothing until its second byte is here.
       const needed = reader.peek(1)[0] === 0xff ? 2 : 1;
       if (walker.rows === goal || (walker.heldBytes > BAND_BYTES && canCut())) yield* cut();

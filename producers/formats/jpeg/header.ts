@@ -1,6 +1,6 @@
 import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { concat, spells, viewOf } from '../../../src/bytes/bytes.js';
+import { concat, NO_BYTES, spells, viewOf } from '../../../src/bytes/bytes.js';
 import { exifOrientation } from '../../../src/containers/exif.js';
 import { encodeSegment, isFrameHeader, Marker, START_OF_IMAGE, XMP_PREFIX } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
@@ -8,7 +8,9 @@ import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
 import { hasUsualTones } from '../icc.js';
-import { readSegment, type Segment } from './markers.js';
+import type { Appendix } from './appendix.js';
+import { noteAppendix } from './appendix.js';
+import { findMarker, readSegment, SEARCH_BYTES, type Segment } from './markers.js';
 
 export interface Component {
   id: number;
@@ -22,6 +24,7 @@ export interface Frame extends Size {
   segment: Segment;
   precision: number;
   progressive: boolean;
+  lossless: boolean;
   arithmetic: boolean;
   components: Component[];
 }
@@ -59,10 +62,12 @@ export interface Header {
   hasProfile: boolean;
   hasUsualTones: boolean;
   strayBytes: number;
+  appendix: Appendix;
 }
 
 /** The name, and the segment's number out of how many. */
 const PROFILE_PREFIX_BYTES = 14;
+const LONGEST_SIDE = 65_500;
 const AC_CLASS = 0x10;
 const TABLE_MARKERS: readonly number[] = [Marker.DQT, Marker.DHT, Marker.DAC, Marker.DRI];
 
@@ -80,6 +85,7 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
   let restartInterval = 0;
   const profileParts: Uint8Array[] = [];
   let strayBytes = 0;
+  const appendix: Appendix = { end: 0, isOpenEnded: false };
 
   for (;;) {
     const segment = await readSegment(reader);
@@ -92,8 +98,8 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       const profile = profileParts.length > 0 ? concat(profileParts.filter(Boolean)) : undefined;
       context.metadata?.note('icc', profile);
       return {
-        stored,
-        frame,
+        stored: hasNoHeight(frame) ? NO_BYTES : stored,
+        frame: hasNoHeight(frame) ? await withLateHeight(frame, reader) : frame,
         scan,
         preamble: preamble.take(),
         huffmanTables,
@@ -102,12 +108,13 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
         hasProfile: profile !== undefined,
         hasUsualTones: profile !== undefined && hasUsualTones(profile),
         strayBytes,
+        appendix,
       };
     }
     if (isFrameHeader(marker)) {
       if (frame) throw corrupt('The JPEG has two frame headers');
       frame = parseFrame(segment);
-      enforce(context.limits, 'maxPixels', frame.width * frame.height);
+      if (!hasNoHeight(frame)) enforce(context.limits, 'maxPixels', frame.width * frame.height);
       continue;
     }
 
@@ -117,6 +124,7 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       (marker === Marker.APP0 && spells(body, 'JFIF\0')) || (marker === Marker.APP14 && spells(body, 'Adobe'));
     if (isTable(segment) || isProfile || namesColorSpace) preamble.append(encodeSegment(marker, body));
     if (isProfile) profileParts[body[PROFILE_PREFIX_BYTES - 2] ?? 0] = body.subarray(PROFILE_PREFIX_BYTES);
+    noteAppendix(appendix, segment, reader.position);
     if (marker === Marker.DHT) parseHuffmanTables(body, huffmanTables);
     if (marker === Marker.DRI) restartInterval = (body[0] << 8) | body[1];
     if (marker === Marker.APP1 && spells(body, XMP_PREFIX))
@@ -126,6 +134,27 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       context.metadata?.note('exif', body);
     }
   }
+}
+
+/** A sheet feeder writes 0, or more than libjpeg takes, before it knows the height. */
+function hasNoHeight({ height }: Frame): boolean {
+  return height === 0 || height >= LONGEST_SIDE;
+}
+
+/** Buffers the first scan, to see the DNL marker after it (§B.2.5). */
+async function withLateHeight(frame: Frame, reader: ByteReader): Promise<Frame> {
+  let [at, found] = [0, false];
+  while (!found && (await reader.request(at + 2))) {
+    const next = findMarker(reader.peek(at + SEARCH_BYTES).subarray(at));
+    [at, found] = [at + next.at, next.found];
+  }
+  if (found && reader.peek()[at + 1] === Marker.DNL)
+    return { ...frame, height: viewOf(await reader.lookAhead(at + 6)).getUint16(at + 4) };
+  if (frame.height === LONGEST_SIDE) return frame;
+  await reader.lookAhead(at + 2);
+  throw frame.height === 0
+    ? corrupt('The JPEG gives no height')
+    : unsupported(`A JPEG that is over ${LONGEST_SIDE} pixels high cannot be decoded`);
 }
 
 function parseFrame(segment: Segment): Frame {
@@ -143,9 +172,7 @@ function parseFrame(segment: Segment): Frame {
   }
   if (precision > 8) throw unsupported(`The file is a ${precision}-bit JPEG, which cannot be decoded`);
   if (marker & 4) throw unsupported('The file is a hierarchical JPEG, which cannot be decoded');
-  if (height === 0) {
-    throw unsupported('The file is a JPEG whose height follows its pixels (DNL), which cannot be decoded');
-  }
+  if (width > LONGEST_SIDE) throw unsupported(`A JPEG that is over ${LONGEST_SIDE} pixels wide cannot be decoded`);
   return {
     segment,
     precision,
@@ -153,6 +180,7 @@ function parseFrame(segment: Segment): Frame {
     height,
     components,
     progressive: (marker & 3) === 2,
+    lossless: (marker & 3) === 3,
     arithmetic: (marker & 8) !== 0,
   };
 }

@@ -7,6 +7,8 @@ const QUICK_BITS = 12;
 export const BLOCK_SIZE = 64;
 /** An advance that no valid code can reach, even at the end of a block. */
 const INVALID_ADVANCE = 0xff;
+/** What libjpeg passes over at an invalid code, which it then takes as the symbol 0. */
+const INVALID_CODE_BITS = 17;
 const RUN_OF_16_ZEROS = 0xf0;
 
 export interface Code {
@@ -52,9 +54,9 @@ export function dcCoder(table: HuffmanTable): DcCoder | undefined {
 export const DC_TABLE_BYTES = 2 * CODE_SPACE;
 
 /** From 16 bits to `category << 8 | length`, and 0 for no code. */
-export function fillDcTable(memory: Uint8Array, codes: Code[]): void {
+export function fillDcTable(memory: Uint8Array, codes: Code[], lenient: boolean): void {
   const table = new Uint16Array(memory.buffer, memory.byteOffset, CODE_SPACE);
-  fillByCode(table, codes, 0, ({ symbol, length }) => (symbol << 8) | length);
+  fillByCode(table, codes, lenient ? INVALID_CODE_BITS : 0, ({ symbol, length }) => (symbol << 8) | length);
 }
 
 export const AC_TABLES_BYTES = (4 << QUICK_BITS) + 2 * CODE_SPACE;
@@ -64,10 +66,15 @@ export const AC_TABLES_BYTES = (4 << QUICK_BITS) + 2 * CODE_SPACE;
  * takes all the codes in 12 bits at once, and its third byte is the advance before the last of them. The second takes
  * one code, from 16 bits.
  */
-export function fillAcTables(memory: Uint8Array, codes: Code[]): void {
+export function fillAcTables(memory: Uint8Array, codes: Code[], lenient: boolean): void {
   const quick = new Int32Array(memory.buffer, memory.byteOffset, 1 << QUICK_BITS).fill(BLOCK_SIZE << 16);
   const single = new Uint16Array(memory.buffer, memory.byteOffset + quick.byteLength, CODE_SPACE);
-  fillByCode(single, codes, INVALID_ADVANCE << 8, (code) => (advanceOf(code) << 8) | bitsOf(code));
+  fillByCode(
+    single,
+    codes,
+    lenient ? (BLOCK_SIZE << 8) | INVALID_CODE_BITS : INVALID_ADVANCE << 8,
+    (code) => (advanceOf(code) << 8) | bitsOf(code),
+  );
 
   function extend(prefix: number, bits: number, before: number): void {
     const free = QUICK_BITS - bits;

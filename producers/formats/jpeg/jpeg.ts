@@ -12,6 +12,7 @@ import type { SharpRequest } from '../../sharp.js';
 import { hasIdleCore } from '../../sharp.js';
 import { gatherWhileFast } from '../gather.js';
 import { scaledOnLoad } from '../scaled-on-load.js';
+import { skipAppendix } from './appendix.js';
 import { decodeBands } from './bands.js';
 import { type Header, readHeader } from './header.js';
 import type { BaselineScan } from './layout.js';
@@ -29,7 +30,9 @@ export const jpegFormat: ImageFormat = { name: 'jpeg', matches: (head) => spells
 async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
   const header = await readHeader(reader, context);
   const headerNow = (): InitEvent => initOf(header, context.previews && !reader.complete);
-  const reduction = await reductionOf(context, headerNow());
+  const wanted = await reductionOf(context, headerNow());
+  // libjpeg cannot reduce a lossless file on loading, and sharp would take a corner of it for the whole.
+  const reduction = header.frame.lossless ? undefined : wanted;
   const init = headerNow(); // The consumers may want no previews.
   const request: SharpRequest = {
     kind: 'JPEG',
@@ -43,9 +46,13 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   yield reduction ? scaledHeader(init, reduction.init) : init;
 
   const layout = layOutScan(header);
-  if (!layout) return yield* new MultiScanDecoder(reader, context, header, { ...request, fit: reduction }).decode();
-  yield* decodeBaseline(reader, { header, layout, init, request }, reduction, context.previews);
-  yield* readTrailer(reader);
+  if (layout) {
+    yield* decodeBaseline(reader, { header, layout, init, request }, reduction, context.previews);
+    yield* readTrailer(reader);
+  } else {
+    yield* new MultiScanDecoder(reader, context, header, { ...request, fit: reduction }).decode();
+  }
+  await skipAppendix(reader, header.appendix);
 }
 
 async function* decodeBaseline(

@@ -56,6 +56,8 @@ export async function readSegment(reader: ByteReader): Promise<Segment> {
   }
   const [high, low] = await reader.read(2);
   const length = (high << 8) | low;
-  if (length < 2) throw corrupt(`A JPEG segment at byte ${reader.position - 4} has a length of ${length}`);
-  return { marker, body: await reader.read(length - 2), strayBytes };
+  // libjpeg takes a comment or an application's segment whose length leaves out its own two bytes as empty.
+  if (length < 2 && marker < Marker.APP0)
+    throw corrupt(`A JPEG segment at byte ${reader.position - 4} has a length of ${length}`);
+  return { marker, body: await reader.read(Math.max(0, length - 2)), strayBytes };
 }

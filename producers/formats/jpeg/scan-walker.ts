@@ -1,7 +1,7 @@
 import { concat } from '../../../src/bytes/bytes.js';
 import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
-import { corrupt } from '../../../src/protocol/errors.js';
+import { corrupt, type ImageError } from '../../../src/protocol/errors.js';
 import type { WarningEvent } from '../../../src/protocol/events.js';
 import { warning } from '../../../src/protocol/events.js';
 import type { Workspace } from '../../../src/wasm/kernel.js';
@@ -21,13 +21,13 @@ const RUN_BYTES = 48;
 /** More than re-coding the DC values of one MCU can add. */
 const SPLICE_BYTES = 40;
 /** By the number that the kernel's `walk` ends with. */
-const FAULTS = [
-  undefined,
-  undefined,
-  'its data ends early',
+const STATES = [
+  'done',
+  'hungry',
+  'ended early',
   'a restart marker is missing',
   'it has an invalid Huffman code',
-];
+] as const;
 
 /** The most that a walker is asked to hold between two calls of `forget`. */
 export interface Holding {
@@ -39,6 +39,8 @@ export interface Holding {
 
 /** Finds the MCUs of a baseline scan as its bytes come, and makes a JPEG file of any rectangle of them. */
 export class ScanWalker {
+  /** Whether a marker has ended the scan before its last MCU. */
+  endedEarly = false;
   readonly #header: Header;
   readonly #layout: ScanLayout;
   readonly #space: Workspace<Api> = kernel.open();
@@ -57,7 +59,8 @@ export class ScanWalker {
     const longestRow = across.mcus * blocks.length * LONGEST_BLOCK_BYTES;
     const capacity = holding.bytes + (holding.keptRows + 2) * longestRow + 2 * INPUT_BYTES;
     const bitsEnd = space.allocate(capacity) + capacity;
-    const described = space.store(describeBlocks(blocks, space));
+    // Without restarts libjpeg's fast path passes an invalid code in silence, and a stream must end as a buffer does.
+    const described = space.store(describeBlocks(blocks, space, header.restartInterval === 0));
     space.api.start(described, blocks.length, across.mcus, header.restartInterval, space.store(cuts), runs, bitsEnd);
   }
 
@@ -72,7 +75,11 @@ export class ScanWalker {
 
   /** What was wrong with the scan, of the kind that libjpeg and browsers pass over. */
   get warnings(): WarningEvent[] {
-    return this.#space.api.hasSpareBytes() ? [warning('The JPEG has stray bytes in its scan')] : [];
+    const faults = [
+      this.#space.api.hasSpareBytes() && 'The JPEG has stray bytes in its scan',
+      this.endedEarly && "The JPEG's data ends before the height in its header",
+    ];
+    return faults.filter((fault) => typeof fault === 'string').map(warning);
   }
 
   /** Walks on through the start of `bytes`, no further than to `rows` rows. Returns how many bytes it has taken. */
@@ -80,9 +87,19 @@ export class ScanWalker {
     const { api } = this.#space;
     const input = bytes.subarray(0, INPUT_BYTES);
     this.#space.write(this.#input, input);
-    const fault = FAULTS[api.walk(this.#input, input.length, rows * this.#layout.across.mcus)];
-    if (fault) throw corrupt(`The JPEG is damaged near row ${this.rows * this.#layout.down.mcuSize}: ${fault}`);
+    const state = STATES[api.walk(this.#input, input.length, rows * this.#layout.across.mcus)];
+    this.endedEarly = state === 'ended early';
+    if (state !== 'done' && state !== 'hungry' && !this.endedEarly) throw this.damaged(state);
     return api.unusedInput() - this.#input;
+  }
+
+  /** Takes a scan that ended early as whole. libjpeg makes the MCUs that it lacks grey. */
+  acceptEnd(): void {
+    this.#space.api.acceptEnd(this.#layout.across.mcus * this.#layout.down.mcus);
+  }
+
+  damaged(reason: string): ImageError {
+    return corrupt(`The JPEG is damaged near row ${this.rows * this.#layout.down.mcuSize}: ${reason}`);
   }
 
   /** Joins all the rest of a scan without restarts to the last row. Returns how many bytes that was. */
@@ -103,7 +120,6 @@ export class ScanWalker {
     const space = this.#space;
     const output = space.scratch(2 * (this.heldBytes + space.api.heldRuns() * SPLICE_BYTES));
     const length = space.api.write(rows.first, rows.end, columns.first, columns.end, output);
-    if (length < 0) throw corrupt('The JPEG is damaged: its brightness runs out of range');
     return concat([
       ...encodeHeader(this.#header, size, this.#layout.overrides),
       space.view(output, length),
@@ -122,11 +138,11 @@ export class ScanWalker {
 }
 
 /** The blocks of an MCU as the kernel reads them. A table that several share is made once. */
-function describeBlocks(blocks: Block[], space: Workspace<Api>): Int32Array {
+function describeBlocks(blocks: Block[], space: Workspace<Api>, lenient: boolean): Int32Array {
   const addresses = new Map<Code[], number>();
-  function tableOf(codes: Code[], bytes: number, fill: (memory: Uint8Array, codes: Code[]) => void): number {
+  function tableOf(codes: Code[], bytes: number, fill: typeof fillDcTable): number {
     const address = addresses.get(codes) ?? space.allocate(bytes);
-    if (!addresses.has(codes)) fill(space.view(address, bytes), codes);
+    if (!addresses.has(codes)) fill(space.view(address, bytes), codes, lenient);
     addresses.set(codes, address);
     return address;
   }

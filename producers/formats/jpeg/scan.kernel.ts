@@ -105,6 +105,13 @@ export function walk(inputAt: usize, length: i32, goal: i32): i32 {
   return DONE;
 }
 
+/** After `ENDS_EARLY`: gives the last run what there is of the next MCU, and counts all of the `total` as walked. */
+export function acceptEnd(total: i32): void {
+  if (runsEnd > runs && (interval === 0 || mcus % interval !== 0)) store<i32>(runsEnd - RUN_BYTES, end, TO);
+  position = end;
+  mcus = total;
+}
+
 /** Adds the input to the last run, without a walk. True once the marker that ends the scan has come. */
 export function skim(inputAt: usize, length: i32): bool {
   input = inputAt;
@@ -152,7 +159,7 @@ function passRestart(): i32 {
   if (end - position >= 8) spare = true;
   position = end = (position + 7) & ~7;
   if (marker === NO_MARKER) return HUNGRY;
-  if (marker !== RST0 + (restarts & 7)) return NO_RESTART;
+  if (marker !== RST0 + (restarts & 7)) return (marker & ~7) === RST0 ? NO_RESTART : ENDS_EARLY;
   input += 2;
   marker = NO_MARKER;
   restarts++;
@@ -266,7 +273,7 @@ let output: usize = 0;
 let pending = 0;
 let pendingBits = 0;
 
-/** Writes these MCUs as a scan without restarts. Returns its length, or -1 if a DC value is out of range. */
+/** Writes these MCUs as a scan without restarts. Returns its length. */
 export function write(firstRow: i32, endRow: i32, firstColumn: i32, endColumn: i32, outputAt: usize): i32 {
   output = outputAt;
   pendingBits = 0;
@@ -278,7 +285,6 @@ export function write(firstRow: i32, endRow: i32, firstColumn: i32, endColumn: i
     const follows =
       load<i64>(run, BEFORE) === load<i64>(written) && load<i64>(run, BEFORE + 8) === load<i64>(written, 8);
     const from = follows ? load<i32>(run, FROM) : spliceMcu(run);
-    if (from < 0) return -1;
     copyBits(from, load<i32>(run, TO));
     copyPredictors(written, run + AFTER);
   }
@@ -294,11 +300,11 @@ function spliceMcu(run: usize): i32 {
     const code = dcCode(block, window);
     const predictor = load<u32>(block, PREDICTOR);
     const before = load<i32>(run + predictor, BEFORE);
-    const difference = dcDifference(window, code) + before - load<i32>(written + predictor);
+    // Only a damaged scan leaves the range that the codes have.
+    const difference = max(-2047, min(2047, dcDifference(window, code) + before - load<i32>(written + predictor)));
     store<i32>(written + predictor, before);
 
     const category = 32 - clz(abs(difference));
-    if (category > 11) return -1;
     const recoded = load<i32>(load<u32>(block, DC_ENCODE) + 4 * category);
     put(recoded >> 8, recoded & 0xff);
     put(difference < 0 ? difference - 1 : difference, category);

@@ -120,7 +120,7 @@ async function fromWalk(
     for (const slice = new TimeSlice(); walker.rows < goal; await (slice.spent && slice.renew())) {
       request.signal.throwIfAborted();
       const taken = walker.walk(rest.subarray(scanBytes), goal);
-      if (taken === 0 && walker.rows < goal) throw corrupt('The scan has no end');
+      if (walker.endedEarly || (taken === 0 && walker.rows < goal)) throw corrupt('The scan has no end');
       scanBytes += taken;
       if (walker.rows < first) walker.forget(first);
     }

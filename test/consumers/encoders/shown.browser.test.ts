@@ -1,10 +1,9 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { encodeImage, ImageProducer } from 'rasterflow';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { useBrowser } from '../../support/browser.js';
 import { flipBook } from '../../support/builders/gif.js';
 import { picture } from '../../support/builders/pictures.js';
+import { listen } from '../../support/listen.js';
 import { meanError, record } from '../../support/record.js';
 
 const newPage = useBrowser();
@@ -12,15 +11,13 @@ const photo = await picture(1100, 700).png().toBuffer();
 
 /** What Chromium makes of a file: its size in an `<img>`, and each frame's duration and last rows. */
 async function shown({ data, mediaType }) {
-  const server = createServer((request, response) =>
+  const base = await listen((request, response) =>
     request.url === '/image'
       ? response.setHeader('content-type', mediaType).end(data)
       : response.setHeader('content-type', 'text/html').end('<img src=/image>'),
-  ).listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close().closeAllConnections());
-  await once(server, 'listening');
+  );
   const page = await newPage();
-  await page.goto(`http://127.0.0.1:${server.address().port}/`);
+  await page.goto(base);
   return page.evaluate(async (type) => {
     const { naturalWidth: width, naturalHeight: height } = document.querySelector('img');
     const decoder = new ImageDecoder({

@@ -1,6 +1,7 @@
 import { execSync } from 'node:child_process';
 import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
+import { buildCommonJs } from './commonjs.js';
 import { buildKernels } from './kernels.js';
 
 const kernels = await buildKernels();
@@ -19,3 +20,5 @@ buildSync({
 for (const file of [...kernels, 'server/viewer/index.html', 'server/viewer/viewer.css', 'producers/java/Bridge.java']) {
   cpSync(file, `dist/${file}`);
 }
+
+await buildCommonJs();

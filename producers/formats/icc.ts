@@ -1,8 +1,33 @@
 // Section numbers are those of ICC.1:2022.
-import { fourCC, spells, viewOf } from '../../src/bytes/bytes.js';
+import { fourCC, NO_BYTES, spells, viewOf } from '../../src/bytes/bytes.js';
 
 const TAG_TABLE = 128;
 const TAG_BYTES = 12;
+
+const COLOR_SPACES: Record<number, string | undefined> = { 1: 'GRAY', 3: 'RGB ', 4: 'CMYK' };
+
+/** Whether the profile is whole, is for this many colour channels, and has the tags to convert from them (§7.2, §8). */
+export function isUsableProfile(profile: Uint8Array, channels: number): boolean {
+  if (!spells(profile, 'acsp', 36) || fourCC(profile, 16) !== COLOR_SPACES[channels]) return false;
+  const tags = tagsOf(profile);
+  const curves = channels === 1 ? ['kTRC'] : ['rXYZ', 'gXYZ', 'bXYZ', 'rTRC', 'gTRC', 'bTRC'];
+  return tags.has('A2B0') || tags.has('A2B1') || curves.every((tag) => tags.has(tag));
+}
+
+export function unusableProfile(kind: string): string {
+  return `The ${kind} has a damaged or unsuitable colour profile, which was ignored`;
+}
+
+/** The tags that lie inside the bytes. */
+function tagsOf(profile: Uint8Array): Map<string, Uint8Array> {
+  const [view, tags] = [viewOf(profile), new Map<string, Uint8Array>()];
+  const count = profile.length < TAG_TABLE + 4 ? 0 : view.getUint32(TAG_TABLE);
+  for (let i = 0, at = TAG_TABLE + 4; i < count && at + TAG_BYTES <= profile.length; i++, at += TAG_BYTES) {
+    const [start, length] = [view.getUint32(at + 4), view.getUint32(at + 8)];
+    if (start + length <= profile.length) tags.set(fourCC(profile, at), profile.subarray(start, start + length));
+  }
+  return tags;
+}
 
 /**
  * Whether an RGB profile is a matrix with about sRGB's tone curves, as those of cameras and screens are. Pixels then
@@ -10,17 +35,11 @@ const TAG_BYTES = 12;
  */
 export function hasUsualTones(profile: Uint8Array): boolean {
   try {
-    const view = viewOf(profile);
-    const tags = new Map<string, number>();
-    for (let i = 0, at = TAG_TABLE + 4; i < view.getUint32(TAG_TABLE); i++, at += TAG_BYTES) {
-      tags.set(fourCC(profile, at), view.getUint32(at + 4));
-    }
-    const midTones = ['rTRC', 'gTRC', 'bTRC'].map((tag) =>
-      midToneOf(profile.subarray(tags.get(tag) ?? profile.length)),
-    );
+    const tags = tagsOf(profile);
+    const midTones = ['rTRC', 'gTRC', 'bTRC'].map((tag) => midToneOf(tags.get(tag) ?? NO_BYTES));
     return !tags.has('A2B0') && midTones.every((light) => light > 0.17 && light < 0.26);
   } catch {
-    return false; // A tag lies outside these bytes.
+    return false; // A curve is missing or cut.
   }
 }
 

@@ -62,8 +62,8 @@ export class Upload implements OpenSource {
   close(error: ImageError | undefined): void {
     this.#copy?.abort(error);
     this.#copy = undefined;
-    if (!this.#policy.drains || this.complete) return this.#source.release();
-    quietly(() => this.#drain().finally(() => this.#source.release()));
+    if (this.#policy.drains && !this.complete) quietly(() => this.#drain().finally(() => this.#source.release()));
+    else this.#source.release();
   }
 
   async #read(): ReturnType<OpenSource['next']> {

@@ -44,16 +44,18 @@ export class Directories {
     return this.#unsigned(this.endOf(directory) - this.#word, this.#word);
   }
 
+  /** Of a repeated tag the first counts, and entries past the end of the bytes are left out, as in browsers. */
   fields(directory: number): Map<number, Field> {
     const fields = new Map<number, Field>();
     const entries = Math.min(this.#unsigned(directory, this.#countBytes), 0xffff);
-    for (let i = 0; i < entries; i++) {
+    for (let i = 0; i < entries && this.#entry(directory, i + 1) <= this.#view.byteLength; i++) {
       const entry = this.#entry(directory, i);
       const valueBytes = TYPE_BYTES[this.#unsigned(entry + 2, 2)] ?? 0;
       const count = this.#unsigned(entry + 4, this.#word);
       const slot = entry + 4 + this.#word;
       const offset = count * valueBytes > this.#word ? this.#unsigned(slot, this.#word) : slot;
-      if (valueBytes > 0) fields.set(this.#unsigned(entry, 2), { count, valueBytes, offset });
+      const tag = this.#unsigned(entry, 2);
+      if (valueBytes > 0 && !fields.has(tag)) fields.set(tag, { count, valueBytes, offset });
     }
     return fields;
   }

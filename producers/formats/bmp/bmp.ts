@@ -9,6 +9,8 @@ import type { DecodeContext, ImageFormat } from '../../format.js';
 import { FILE_HEADER_BYTES, HEADER_SIZES, type Header, readHeader } from './header.js';
 import { RunLengthRows, SKIPPED } from './run-length.js';
 
+const OPAQUE_BLACK = 0x0000_00ff;
+
 /** The rows of a BMP in the order of the file. */
 interface Rows {
   /** Fills `values` with the next row. False until `wanted` bytes are buffered. */
@@ -43,7 +45,7 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
 
   const rows = header.runLength ? new RunLengthRows(reader, header) : plainRows(reader, header);
   const model = new ColorModel(palette, masks);
-  const withHoles = new ColorModel([...padPalette(palette), 0], masks);
+  const withHoles = new ColorModel([...padPalette(palette), OPAQUE_BLACK], masks);
   const values = new Uint32Array(width * Math.min(height, rowsPerBand(width)));
   for (let done = 0; done < height; ) {
     // A bottom-up band fills from its end.

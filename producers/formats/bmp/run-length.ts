@@ -7,7 +7,7 @@ const Escape = { END_OF_LINE: 0, END_OF_BITMAP: 1, DELTA: 2 } as const;
 /** Bytes to decode between turns of the event loop. */
 const RUN_BYTES = 64 * 1024;
 
-/** The value of a pixel that the codes pass over. Browsers leave it transparent. */
+/** The value of a pixel that the codes pass over. Chromium shows it black, whatever the palette holds. */
 export const SKIPPED = 256;
 
 /** Decodes RLE4 and RLE8, one row at a time. Runs that pass the end of a row are cut, as in browsers. */

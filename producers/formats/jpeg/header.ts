@@ -7,7 +7,7 @@ import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
-import { hasUsualTones } from '../icc.js';
+import { hasUsualTones, isUsableProfile } from '../icc.js';
 import type { Appendix } from './appendix.js';
 import { noteAppendix } from './appendix.js';
 import { findMarker, readSegment, SEARCH_BYTES, type Segment } from './markers.js';
@@ -49,7 +49,7 @@ export interface HuffmanTable {
 
 /** All that comes before the first scan's data. */
 export interface Header {
-  /** The file from its first byte, as far as it was buffered at the start. */
+  /** The file from its first byte, as far as it was buffered at the start. Empty if sharp must not see it so. */
   stored: Uint8Array;
   frame: Frame;
   scan: Scan;
@@ -60,6 +60,7 @@ export interface Header {
   restartInterval: number;
   orientation: number;
   hasProfile: boolean;
+  hasUnusableProfile: boolean;
   hasUsualTones: boolean;
   strayBytes: number;
   appendix: Appendix;
@@ -84,6 +85,7 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
   let orientation: number | undefined;
   let restartInterval = 0;
   const profileParts: Uint8Array[] = [];
+  const profileSegments = new ByteQueue();
   let strayBytes = 0;
   const appendix: Appendix = { end: 0, isOpenEnded: false };
 
@@ -97,16 +99,19 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       const scan = parseScan(segment);
       const profile = profileParts.length > 0 ? concat(profileParts.filter(Boolean)) : undefined;
       context.metadata?.note('icc', profile);
+      const hasProfile = profile !== undefined && isUsableProfile(profile, frame.components.length);
+      if (hasProfile) preamble.append(profileSegments.take());
       return {
-        stored: hasNoHeight(frame) ? NO_BYTES : stored,
+        stored: hasNoHeight(frame) || (profile && !hasProfile) ? NO_BYTES : stored,
         frame: hasNoHeight(frame) ? await withLateHeight(frame, reader) : frame,
         scan,
         preamble: preamble.take(),
         huffmanTables,
         restartInterval,
         orientation: orientation ?? 1,
-        hasProfile: profile !== undefined,
-        hasUsualTones: profile !== undefined && hasUsualTones(profile),
+        hasProfile,
+        hasUnusableProfile: profile !== undefined && !hasProfile,
+        hasUsualTones: hasProfile && hasUsualTones(profile),
         strayBytes,
         appendix,
       };
@@ -122,7 +127,8 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
     const isProfile = marker === Marker.APP2 && spells(body, 'ICC_PROFILE');
     const namesColorSpace =
       (marker === Marker.APP0 && spells(body, 'JFIF\0')) || (marker === Marker.APP14 && spells(body, 'Adobe'));
-    if (isTable(segment) || isProfile || namesColorSpace) preamble.append(encodeSegment(marker, body));
+    if (isTable(segment) || namesColorSpace) preamble.append(encodeSegment(marker, body));
+    if (isProfile) profileSegments.append(encodeSegment(marker, body));
     if (isProfile) profileParts[body[PROFILE_PREFIX_BYTES - 2] ?? 0] = body.subarray(PROFILE_PREFIX_BYTES);
     noteAppendix(appendix, segment, reader.position);
     if (marker === Marker.DHT) parseHuffmanTables(body, huffmanTables);

@@ -11,6 +11,7 @@ import { reductionOf } from '../../format.js';
 import type { SharpRequest } from '../../sharp.js';
 import { hasIdleCore } from '../../sharp.js';
 import { gatherWhileFast } from '../gather.js';
+import { unusableProfile } from '../icc.js';
 import { scaledOnLoad } from '../scaled-on-load.js';
 import { skipAppendix } from './appendix.js';
 import { decodeBands } from './bands.js';
@@ -22,6 +23,7 @@ import { MISSING_END, MultiScanDecoder } from './multi-scan.js';
 import { PieceDecoder } from './piece.js';
 import { fitsInMemory, planOf } from './plan.js';
 import { decodeInHalves, decodeInOneCall } from './short-cuts.js';
+import { endsWhole } from './tail.js';
 
 const SHORT_CUTS = { 'one call': decodeInOneCall, halves: decodeInHalves };
 
@@ -43,6 +45,7 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
     convertsLate: header.hasUsualTones && header.frame.components.length === 3,
   };
   if (header.strayBytes > 0) yield warning(`The JPEG has ${header.strayBytes} stray bytes between its segments`);
+  if (header.hasUnusableProfile) yield warning(unusableProfile('JPEG'));
   yield reduction ? scaledHeader(init, reduction.init) : init;
 
   const layout = layOutScan(header);
@@ -64,7 +67,7 @@ async function* decodeBaseline(
   const atHand = fitsInMemory(reduction?.init ?? scan.init) && (await gatherWhileFast(reader));
   const { shortCut, bands } = planOf(scan.header, { reduction, atHand, hasIdleCore: hasIdleCore(), previews });
 
-  const events = await (shortCut && SHORT_CUTS[shortCut](reader, scan, reduction));
+  const events = shortCut && endsWhole(scan, reader.peek()) && (await SHORT_CUTS[shortCut](reader, scan, reduction));
   if (events) return yield* events;
   const decoder = new PieceDecoder(scan.layout, bands.factor, scan.request);
   const rows = decodeBands(reader, scan, decoder, bands);

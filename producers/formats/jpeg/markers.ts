@@ -28,6 +28,15 @@ export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
   return { at: bytes.length, found: false };
 }
 
+export const RESTART_MARKERS = 8;
+
+/** The offsets in a scan at which the restart markers count from 0 again, so that a scan of its own can begin. */
+export function* restartCycles(scan: Uint8Array): Generator<number> {
+  const [bytes, lastMarker] = [searchable(scan), Uint8Array.of(0xff, Marker.RST0 + RESTART_MARKERS - 1)];
+  for (let at = bytes.indexOf(lastMarker); at >= 0; at = bytes.indexOf(lastMarker, at + 1))
+    yield at + lastMarker.length;
+}
+
 /** Bytes to search between turns of the event loop. */
 export const SEARCH_BYTES = 64 * 1024;
 

@@ -64,9 +64,18 @@ export class ScanWalker {
     space.api.start(described, blocks.length, across.mcus, header.restartInterval, space.store(cuts), runs, bitsEnd);
   }
 
+  get mcus(): number {
+    return this.#space.api.walkedMcus();
+  }
+
   /** The MCU rows that are whole. */
   get rows(): number {
-    return Math.floor(this.#space.api.walkedMcus() / this.#layout.across.mcus);
+    return Math.floor(this.mcus / this.#layout.across.mcus);
+  }
+
+  /** Whether the bits after the last whole MCU only fill its byte. */
+  get restsOnPadding(): boolean {
+    return this.#space.api.unwalkedBits() < 8;
   }
 
   get heldBytes(): number {

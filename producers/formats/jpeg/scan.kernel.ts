@@ -79,6 +79,10 @@ export function unusedInput(): usize {
   return input;
 }
 
+export function unwalkedBits(): i32 {
+  return end - position;
+}
+
 export function heldBytes(): i32 {
   return end >> 3;
 }

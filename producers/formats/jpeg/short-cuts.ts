@@ -4,7 +4,7 @@
 import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
-import { END_OF_IMAGE, Marker } from '../../../src/containers/jpeg.js';
+import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { slicePixels } from '../../../src/pixels/pixels.js';
 import { recycle } from '../../../src/pixels/recycle.js';
@@ -15,14 +15,13 @@ import { decodeWithSharp } from '../../sharp.js';
 import { bandEvents } from '../whole-file.js';
 import { encodeHeader } from './header.js';
 import type { BaselineScan } from './layout.js';
-import { searchable } from './markers.js';
+import { RESTART_MARKERS, restartCycles, searchable } from './markers.js';
 import type { Piece, Tile } from './piece.js';
 import { PieceDecoder } from './piece.js';
 import { ScanWalker } from './scan-walker.js';
 
 /** The lower half starts only after the walk, so the upper one is larger. */
 const WALKED_SHARE = 0.56;
-const RESTART_MARKERS = 8;
 
 export async function decodeInOneCall(
   reader: ByteReader,
@@ -89,15 +88,11 @@ function restartRowOf({ header, layout: { across, down } }: BaselineScan): numbe
 }
 
 function fromRestart({ header, layout }: BaselineScan, rest: Uint8Array, row: number, size: Size): LowerHalf {
-  const [bytes, lastMarker] = [searchable(rest), Uint8Array.of(0xff, Marker.RST0 + RESTART_MARKERS - 1)];
-  let from = 0;
-  for (let rounds = (row * layout.across.mcus) / header.restartInterval / RESTART_MARKERS; rounds > 0; rounds--) {
-    const at = bytes.indexOf(lastMarker, from);
-    if (at < 0) throw corrupt('A restart marker is missing');
-    from = at + lastMarker.length;
-  }
-  const scanBytes = bytes.indexOf(END_OF_IMAGE);
-  if (scanBytes < from) throw corrupt('The scan has no end');
+  const cycle = (row * layout.across.mcus) / header.restartInterval / RESTART_MARKERS;
+  const from = [...restartCycles(rest)].at(cycle - 1);
+  if (from === undefined) throw corrupt('A restart marker is missing');
+  const scanBytes = searchable(rest).indexOf(END_OF_IMAGE, from);
+  if (scanBytes < 0) throw corrupt('The scan has no end');
   return {
     file: concat([...encodeHeader(header, size), rest.subarray(from, scanBytes), END_OF_IMAGE]),
     scanBytes,

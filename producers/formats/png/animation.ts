@@ -1,8 +1,9 @@
 import { viewOf } from '../../../src/bytes/bytes.js';
-import { contains, describeRect, sameSize } from '../../../src/pixels/geometry.js';
+import { contains, describeRect, sameSize, wholeOf } from '../../../src/pixels/geometry.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import type { ImageEvent } from '../../../src/protocol/events.js';
+import { warning } from '../../../src/protocol/events.js';
 import { defaultLimits, enforce } from '../../../src/protocol/limits.js';
 import { Compositor, type FramePlan } from '../../../src/stages/compositor.js';
 import type { DecodeContext } from '../../format.js';
@@ -45,6 +46,14 @@ export async function* readAnimation(
   if (frames > defaultLimits.maxFrames) enforce(context.limits, 'maxFrames', frames);
 
   const compositor = new Compositor(header);
+  if (!firstControl && (await file.chunks.lacks('fcTL', context.limits.maxMetadataBytes))) {
+    // Browsers fall back on the default image too.
+    yield warning('The APNG has no frames, so its default image is shown');
+    const plan: FramePlan = { rect: wholeOf(header), dispose: 'keep', blend: false, duration: 0 };
+    const image = new ImageData(file, 'IDAT', plan.rect);
+    yield* compositor.frame(plan, image.pixels(false));
+    return image;
+  }
   for (;;) {
     const index = compositor.frameCount;
     const control = index === 0 && firstControl;

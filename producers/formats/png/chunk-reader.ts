@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { crc32 } from 'node:zlib';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat, fourCC, spells, viewOf } from '../../../src/bytes/bytes.js';
@@ -41,6 +42,17 @@ export class ChunkReader {
   /** The chunk that is next. It is not consumed. */
   async peek(): Promise<Chunk> {
     return this.#parseHeader(await this.#reader.lookAhead(HEADER_BYTES));
+  }
+
+  /** Whether the file ends without a chunk of this type. It consumes nothing, and gives up after `mostBytes`. */
+  async lacks(type: string, mostBytes: number): Promise<boolean> {
+    for (let at = 0, step = 1; at <= mostBytes; step++) {
+      const chunk = this.#parseHeader((await this.#reader.lookAhead(at + HEADER_BYTES)).subarray(at));
+      if (chunk.type === type || chunk.type === 'IEND') return chunk.type !== type;
+      at += HEADER_BYTES + chunk.length + CRC_BYTES;
+      if (step % STEPS_PER_BATCH === 0) await setImmediate();
+    }
+    return false;
   }
 
   async beginsWith(text: string): Promise<boolean> {

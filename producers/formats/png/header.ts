@@ -4,6 +4,7 @@ import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
+import { isUsableProfile, unusableProfile } from '../icc.js';
 import { type Chunk, type ChunkReader, isCritical } from './chunk-reader.js';
 import { inflateMetadata, passChunk } from './metadata.js';
 
@@ -48,9 +49,10 @@ export async function readHeader(chunks: ChunkReader, context: DecodeContext): P
   const profile = header.chunks.get('iCCP');
   // Its inflated size is counted before sharp meets it (§11.3.2.3).
   const icc = profile && (await inflateMetadata(profile.subarray(profile.indexOf(0) + 2), context));
-  if (profile && !icc) {
+  const isGray = header.colorType === ColorType.gray || header.colorType === ColorType.grayAlpha;
+  if (profile && !(icc && isUsableProfile(icc, isGray ? 1 : 3))) {
     header.chunks.delete('iCCP');
-    header.warnings.add('The PNG has a damaged colour profile, which was ignored');
+    header.warnings.add(unusableProfile('PNG'));
   }
   const exif = header.chunks.get('eXIf');
   context.metadata?.note('icc', icc);

@@ -25,6 +25,8 @@ export class Inflater {
     // In object mode `read` gives zlib's chunks as they are, and does not copy them into one.
     this.#zlib = createInflate({
       chunkSize,
+      // Some writers state a smaller window than they use, and browsers take the largest too.
+      windowBits: 15,
       readableObjectMode: true,
       readableHighWaterMark: CHUNKS_AHEAD,
     } as ZlibOptions);

@@ -48,13 +48,13 @@ test('rows come from the bottom while the source is stalled', async () => {
   expect((await outcome).status).toBe(DONE);
 });
 
-test('pixels that run-length codes pass over are transparent, and long runs are cut', async () => {
+test('pixels that run-length codes pass over are black, and long runs are cut', async () => {
   const data = [9, 1, 0, 0, 0, 2, 1, 0, 1, 0, 0, 1];
   const got = await record(bmpFile({ width: 2, height: 3, bits: 8, compression: 'rle8', palette, data }));
   expect(got.rgba.toString('hex').match(/.{8}/g)).toEqual([
-    '00000000',
-    '00000000',
-    '00000000',
+    '000000ff',
+    '000000ff',
+    '000000ff',
     'ff0000ff',
     '0000ffff',
     '0000ffff',

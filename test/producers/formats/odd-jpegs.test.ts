@@ -43,6 +43,18 @@ test.each([
   }
 });
 
+test('a large scan that ends early is noticed in one call for a thumbnail', async () => {
+  const large = await sharp(noise(900 * 600 * 3), { raw: { width: 900, height: 600, channels: 3 } })
+    .jpeg()
+    .toBuffer();
+  const outcomes = [2, 30, 30_000].map((lost) => record(bytes(large.subarray(0, -lost), END), { fit: { width: 50 } }));
+  expect((await Promise.all(outcomes)).map(({ error, warnings }) => error?.code ?? warnings.length)).toEqual([
+    0,
+    1,
+    'CORRUPT',
+  ]);
+});
+
 const specimens = [
   photo,
   await picture(1100, 1000).jpeg({ quality: 30, optimiseCoding: false }).toBuffer(),

@@ -44,7 +44,7 @@ test('a large interlaced file is exact', async () => {
 
 test.each([
   ['a bad ancillary chunk', png({ ...size, extra: [flipBit(chunk('tEXt', 'a\0b'), -1)] }), /damaged tEXt/],
-  ['a profile that does not inflate', png({ ...size, extra: [chunk('iCCP', 'p\0\0junk')] }), /damaged colour profile/],
+  ['a profile that does not inflate', png({ ...size, extra: [chunk('iCCP', 'p\0\0junk')] }), /damaged .* profile/],
   ['no IEND', file.subarray(0, -IEND.length), /IEND/],
   ['trailing data', bytes(file, 'more'), /4 bytes follow/],
   ['too much image data', png({ ...size, data: imageData({ ...size, height: 9000 }) }), /more image data/],

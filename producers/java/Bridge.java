@@ -1,10 +1,14 @@
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.awt.color.ColorSpace;
+import java.awt.color.ICC_ColorSpace;
 import java.awt.image.BufferedImage;
+import java.awt.image.ColorConvertOp;
 import java.awt.image.ColorModel;
 import java.awt.image.ComponentColorModel;
 import java.awt.image.DataBuffer;
+import java.awt.image.Raster;
+import java.awt.image.WritableRaster;
 import java.io.*;
 import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
@@ -12,7 +16,9 @@ import java.nio.ByteOrder;
 import java.util.*;
 import java.util.concurrent.*;
 import javax.imageio.ImageIO;
+import javax.imageio.ImageReadParam;
 import javax.imageio.ImageReader;
+import javax.imageio.ImageTypeSpecifier;
 import javax.imageio.stream.ImageInputStream;
 import javax.imageio.stream.MemoryCacheImageInputStream;
 
@@ -173,25 +179,54 @@ final class Decoder {
 
   private void read(ImageReader reader, ImageInputStream file, double maxPixels, int wanted) throws IOException {
     try {
+      String format = reader.getFormatName().toLowerCase(Locale.ROOT);
+      // Before the plug-in has the file, since it discards what it has read.
+      boolean cut = format.equals("pcx") && Pcx.isCut(file);
       reader.setInput(file, false, true);
-      int pages = reader.getNumImages(wanted > 0);
+      int pages = countPages(reader, wanted);
       int page = wanted < pages ? wanted : 0;
       int width = reader.getWidth(page), height = reader.getHeight(page);
       boolean refused = page != wanted || (double) width * height > maxPixels;
       // Some plug-ins allocate the image to tell its type. Node refuses by the size or the page, and says why.
+      ImageTypeSpecifier profiled = refused ? null : profiledGrayType(reader, page);
       ColorModel model = refused ? ColorModel.getRGBdefault() : reader.getImageTypes(page).next().getColorModel();
       if (model instanceof ComponentColorModel && model.getTransferType() == DataBuffer.TYPE_INT) {
         // The PSD plug-in keeps the bits of floats in these, which nothing in the type tells.
         fail("UNSUPPORTED_FORMAT It has 32 bits a channel, which ImageIO converts wrongly");
         return;
       }
-      sendInit(reader.getFormatName().toLowerCase(Locale.ROOT), width, height, pages, model);
+      sendInit(format, width, height, pages, model);
       if (refused) return;
-      sendPixels(reader.read(page));
+      if (cut) throw new EOFException();
+      ImageReadParam param = reader.getDefaultReadParam();
+      param.setDestinationType(profiled);
+      sendPixels(profiled == null ? reader.read(page) : reader.read(page, param));
       send(DONE, ByteBuffer.allocate(0));
     } finally {
       reader.dispose();
     }
+  }
+
+  /** Negative if unknown. A format without a directory, such as ICNS, has to be searched. */
+  private static int countPages(ImageReader reader, int wanted) throws IOException {
+    int known = reader.getNumImages(false);
+    try {
+      return known < 0 ? reader.getNumImages(true) : known;
+    } catch (IOException | RuntimeException damaged) {
+      // The first page may be whole all the same.
+      if (wanted == 0) return known;
+      throw damaged;
+    }
+  }
+
+  /** The type that keeps a grey image in its profile, or null. Left alone, a plug-in converts it to linear light. */
+  private static ImageTypeSpecifier profiledGrayType(ImageReader reader, int page) throws IOException {
+    for (Iterator<ImageTypeSpecifier> types = reader.getImageTypes(page); types.hasNext(); ) {
+      ImageTypeSpecifier type = types.next();
+      if (!isGray(type.getColorModel())) return null;
+      if (Profile.isIn(type.getColorModel())) return type;
+    }
+    return null;
   }
 
   private void sendInit(String format, int width, int height, int pages, ColorModel model) throws IOException {
@@ -212,13 +247,19 @@ final class Decoder {
       for (int level = 0; level < 256; level++) ramp.putInt(level * 0x01010100 + 0xff);
       send(PALETTE, ramp);
     }
+    Profile profile = hasSamples(model) && Profile.isIn(model) ? new Profile(model) : null;
     int width = image.getWidth(), step = Math.max(1, BAND_PIXELS / width);
     for (int y = 0; y < image.getHeight(); y += step) {
       int rows = Math.min(step, image.getHeight() - y);
       ByteBuffer body = ByteBuffer.allocate(18 + width * rows * (encoding == INDEXED ? 1 : 4 * encoding));
       body.putInt(0).putInt(y).putInt(width).putInt(rows).put((byte) encoding).put((byte) 0);
-      if (isPlain(model)) putSamples(image.getRaster().getPixels(0, y, width, rows, (int[]) null), model, encoding, body);
-      else for (int argb : image.getRGB(0, y, width, rows, null, 0, width)) body.putInt(Integer.rotateLeft(argb, 8));
+      if (hasSamples(model)) {
+        int[] samples = image.getRaster().getPixels(0, y, width, rows, (int[]) null);
+        if (profile != null) profile.convertToSrgb(samples);
+        putSamples(samples, model, encoding, body);
+      } else {
+        for (int argb : image.getRGB(0, y, width, rows, null, 0, width)) body.putInt(Integer.rotateLeft(argb, 8));
+      }
       send(PIXELS, body);
     }
   }
@@ -237,20 +278,20 @@ final class Decoder {
     }
   }
 
-  /** Whether the samples are sRGB as they are. getRGB would drop 16 bits, and take grey for linear light. */
-  private static boolean isPlain(ColorModel model) {
+  /** Whether the samples are sRGB, or have a profile that makes them so. getRGB would drop 16 bits, and take grey for linear light. */
+  private static boolean hasSamples(ColorModel model) {
     ColorSpace space = model.getColorSpace();
     boolean whole = model.getTransferType() == DataBuffer.TYPE_BYTE || model.getTransferType() == DataBuffer.TYPE_USHORT;
     return model instanceof ComponentColorModel && whole && !model.isAlphaPremultiplied()
-        && (space.isCS_sRGB() || space.getType() == ColorSpace.TYPE_GRAY);
+        && (space.isCS_sRGB() || space.getType() == ColorSpace.TYPE_GRAY || Profile.isIn(model));
   }
 
   private static boolean isGray(ColorModel model) {
-    return isPlain(model) && model.getNumColorComponents() == 1;
+    return hasSamples(model) && model.getNumColorComponents() == 1;
   }
 
   private static boolean isDeep(ColorModel model) {
-    return isPlain(model) && model.getComponentSize(0) > 8;
+    return hasSamples(model) && model.getComponentSize(0) > 8;
   }
 
   private void fail(String text) throws IOException {
@@ -259,5 +300,79 @@ final class Decoder {
 
   private void send(int tag, ByteBuffer body) throws IOException {
     node.ask(ByteBuffer.allocate(5 + body.capacity()).put((byte) tag).putInt(body.capacity()).put(body.array()).array());
+  }
+}
+
+/** An image's ICC profile, applied with 16 bits a channel. */
+final class Profile {
+  private static final long MAX = 0xffff;
+  private final ColorModel model;
+  private final ColorConvertOp conversion;
+
+  Profile(ColorModel model) {
+    this.model = model;
+    conversion = new ColorConvertOp(model.getColorSpace(), ColorSpace.getInstance(ColorSpace.CS_sRGB), null);
+  }
+
+  /** Java's own grey does not count: plug-ins name it for a file without a profile. */
+  static boolean isIn(ColorModel model) {
+    ColorSpace space = model.getColorSpace();
+    return space instanceof ICC_ColorSpace && !space.isCS_sRGB() && space != ColorSpace.getInstance(ColorSpace.CS_GRAY);
+  }
+
+  /** In place, at the model's depth. Grey stays one sample, and of CMYK the first three become RGB. */
+  void convertToSrgb(int[] samples) {
+    int bands = model.getNumComponents(), colors = model.getNumColorComponents(), count = samples.length / bands;
+    long stored = (1L << model.getComponentSize(0)) - 1;
+    WritableRaster source = Raster.createInterleavedRaster(DataBuffer.TYPE_USHORT, count, 1, colors, null);
+    for (int i = 0; i < count * colors; i++) {
+      source.getDataBuffer().setElem(i, (int) (samples[i / colors * bands + i % colors] * MAX / stored));
+    }
+    WritableRaster target = Raster.createInterleavedRaster(DataBuffer.TYPE_USHORT, count, 1, 3, null);
+    DataBuffer rgb = conversion.filter(source, target).getDataBuffer();
+    for (int pixel = 0; pixel < count; pixel++) {
+      for (int channel = 0; channel < Math.min(colors, 3); channel++) {
+        samples[pixel * bands + channel] = (int) ((rgb.getElem(3 * pixel + channel) * stored + MAX / 2) / MAX);
+      }
+    }
+  }
+}
+
+/** A PCX of 256 colours ends in its palette. The plug-in counts back from the end, and falls back to grey in silence. */
+final class Pcx {
+  private static final int HEADER_BYTES = 128;
+  private static final int VERSION = 1, ENCODING = 2, BITS = 3, TOP = 6, BOTTOM = 10, PLANES = 65, ROW_BYTES = 66, PALETTE_INFO = 68;
+  private static final int VERSION_WITH_PALETTE = 5, GRAYSCALE = 2, RUN = 0xc0;
+  private static final int PALETTE_MARKER = 12, PALETTE_BYTES = 768;
+
+  /** Whether the file ends before its palette does. It leaves the position as it was. */
+  static boolean isCut(ImageInputStream file) throws IOException {
+    file.mark();
+    try {
+      ByteBuffer header = ByteBuffer.allocate(HEADER_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+      file.readFully(header.array());
+      if (header.get(VERSION) < VERSION_WITH_PALETTE || header.get(BITS) != 8 || header.get(PLANES) != 1) return false;
+      skipPixels(file, header);
+      int next = file.read();
+      while (next >= 0 && next != PALETTE_MARKER) next = file.read();
+      if (next < 0) return header.get(PALETTE_INFO) != GRAYSCALE;
+      file.readFully(new byte[PALETTE_BYTES]);
+      return false;
+    } catch (EOFException cut) {
+      return true;
+    } finally {
+      file.reset();
+    }
+  }
+
+  private static void skipPixels(ImageInputStream file, ByteBuffer header) throws IOException {
+    long rows = header.getChar(BOTTOM) - header.getChar(TOP) + 1;
+    boolean hasRuns = header.get(ENCODING) != 0;
+    for (long left = rows * header.getChar(ROW_BYTES); left > 0; ) {
+      int first = file.readUnsignedByte();
+      boolean isRun = hasRuns && first >= RUN;
+      if (isRun) file.readUnsignedByte();
+      left -= isRun ? first - RUN : 1;
+    }
   }
 }

@@ -12,8 +12,8 @@ import {
   VirtualMachine,
 } from 'rasterflow/java';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { CLASS_PATH, psd, tga } from '../../support/builders/imageio.js';
-import { bytes, uint16 } from '../../support/builders/pictures.js';
+import { CLASS_PATH, gammaProfile, icns, pcx, psd, psdWithProfile, tga } from '../../support/builders/imageio.js';
+import { bytes, displayP3, noise, picture, uint16 } from '../../support/builders/pictures.js';
 import { fromRoot, node, rasterflow } from '../../support/command.js';
 import { scratch } from '../../support/files.js';
 import { ABORTED, consumer, DONE, expectSamePixels, record, sharpPixels } from '../../support/record.js';
@@ -52,6 +52,57 @@ test('grey keeps its levels, and 16 bits stay', async () => {
   expect([...(await record(open(psd(2, 1, 8, [10, 128])))).rgba]).toEqual([10, 10, 10, 255, 128, 128, 128, 255]);
   const { image } = await readImage(open(psd(1, 1, 16, uint16(0x1234), uint16(0x5678), uint16(0x9abc))));
   expect([0, 1, 2].map((channel) => image.getSample(channel, 0, 0))).toEqual([0x1234, 0x5678, 0x9abc]);
+});
+
+const srgbOf = (light) => (light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055);
+const lightOf = (level) => (level <= 0.04045 ? level / 12.92 : ((level + 0.055) / 1.055) ** 2.4);
+
+test.each([
+  [8, 2.25],
+  [8, 1.75],
+  [16, 2.25],
+  [16, 1.75],
+])('grey of %i bits with a gamma of %f comes as sRGB', async (depth, gamma) => {
+  const max = 2 ** depth - 1;
+  const levels = [0, 0.25, 0.5, 0.75, 1].map((share) => Math.round(share * max));
+  const file = psdWithProfile(gammaProfile(gamma), 5, 1, depth, depth === 8 ? levels : levels.flatMap(uint16));
+  expect(await probe(open(file))).toMatchObject({ bitDepth: depth, colorType: 'gray' });
+  const { rgba } = await record(open(file));
+  for (const [x, level] of levels.entries()) {
+    expect(Math.abs(rgba[4 * x] - 255 * srgbOf((level / max) ** gamma))).toBeLessThan(1.5);
+  }
+});
+
+test('colour with a profile keeps 16 bits', async () => {
+  // The two pixels are one and the same in 8 bits.
+  const planes = [0x9010, 0x7010, 0x5010].map((level) => [level, level + 0x60].flatMap(uint16));
+  const { image } = await readImage(open(psdWithProfile(await displayP3(), 2, 1, 16, ...planes)));
+  const [red, green] = [0x9010, 0x7010].map((level) => lightOf(level / 0xffff));
+  const expected = 0xffff * srgbOf(1.2249 * red - 0.2249 * green);
+  expect(Math.abs(image.getSample(0, 0, 0) - expected)).toBeLessThan(100);
+  expect(Math.abs(image.getSample(0, 1, 0) - image.getSample(0, 0, 0) - 0x60)).toBeLessThan(16);
+});
+
+test('a PCX has the colours of its palette, or says that it is grey', async () => {
+  const palette = noise(768);
+  expect([...(await record(open(pcx(2, [12], palette)))).rgba.subarray(0, 3)]).toEqual([...palette.subarray(36, 39)]);
+  expect([...(await record(open(pcx(2, [12])))).rgba.subarray(0, 3)]).toEqual([12, 12, 12]);
+});
+
+// With rows of level 12, an even cut puts what looks like the palette's marker where the plug-in looks for it.
+test.each([1, 2, 3, 400, 768, 769, 800])('a PCX without its last %i bytes is cut short', async (missing) => {
+  const file = pcx(2, Array(500).fill(12), noise(768)).subarray(0, -missing);
+  expect((await record(open(file))).error?.code).toBe('TRUNCATED');
+});
+
+test.each([false, true])('each size of an ICNS is a page (table of contents: %s)', async (contents) => {
+  const [small, big] = await Promise.all([128, 256].map((side) => picture(side, side, 4).png().toBuffer()));
+  const entries = Object.entries({ is32: noise(1024), s8mk: noise(256), ic07: small, ic08: big, icnV: noise(4) });
+  const file = icns(entries, { contents });
+  expect(await probe(open(file))).toMatchObject({ pages: 3, width: 16 });
+  expect(await probe(open(file, { page: 2 }))).toMatchObject({ pages: 3, width: 256 });
+  expect((await record(open(file))).status).toBe(DONE);
+  expectSamePixels((await record(open(file, { page: 1 }))).rgba, await sharpPixels(small));
 });
 
 test('init comes from the header', async () =>

@@ -5,13 +5,14 @@ import {
   ImageError,
   ImageProducer,
   observeProgress,
+  type Progress,
   resize,
   runSinks,
   statistics,
   thumbHash,
   writeImage,
 } from 'rasterflow';
-import { throttleTime } from 'rxjs';
+import { concatMap, lastValueFrom, merge, type Observable, Subject, takeLast, takeUntil, throttleTime } from 'rxjs';
 
 export interface ImageJob {
   input: string;
@@ -22,9 +23,8 @@ export interface ImageJob {
 async function convert(job: Job<ImageJob>): Promise<object> {
   const { input, output } = job.data;
   const producer = new ImageProducer(input, { limits: { maxPixels: 100e6 } });
-  observeProgress(producer)
-    .pipe(throttleTime(100, undefined, { leading: true, trailing: true }))
-    .subscribe((progress) => job.updateProgress(progress).catch(console.error));
+  const finished = new Subject<void>();
+  const reported = report(job, observeProgress(producer).pipe(takeUntil(finished)));
 
   // A file appears whole or not at all, so a job whose worker died can simply run again.
   const results = await runSinks(producer, {
@@ -33,7 +33,17 @@ async function convert(job: Job<ImageJob>): Promise<object> {
     placeholder: thumbHash,
     mean: async (image) => (await statistics(image)).mean,
   });
+  // A job may be removed as soon as it ends, so no update may still be on its way.
+  finished.next();
+  await reported;
   return Object.fromEntries(Object.entries(results).map(([name, result]) => [name, valueOrThrow<unknown>(result)]));
+}
+
+/** Stores ten updates a second and the last one, in order. Resolves when all have landed. */
+function report(job: Job<ImageJob>, progress: Observable<Progress>): Promise<void> {
+  const updates = merge(progress.pipe(throttleTime(100)), progress.pipe(takeLast(1)));
+  const stored = updates.pipe(concatMap((update) => job.updateProgress(update).catch(console.error)));
+  return lastValueFrom(stored, { defaultValue: undefined });
 }
 
 /** A bad file stays bad, so it is not tried again. */

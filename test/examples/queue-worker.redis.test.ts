@@ -69,3 +69,25 @@ test('every output is whole when one of two workers is ended in the middle of a 
   expect((await queue.getFailed()).map(({ name, attemptsMade }) => [name, attemptsMade])).toEqual([['bad', 1]]);
   expect(readdirSync(path())).not.toContain('bad.png');
 });
+
+test('no progress lands after a job has been removed', async () => {
+  const path = scratch();
+  const port = await startRedis(path());
+  const queue = new Queue('images', { connection: { host: '127.0.0.1', port } });
+  onTestFinished(() => queue.close());
+  writeFileSync(path('in'), await picture(64, 48).jpeg().toBuffer());
+  writeFileSync(path('bad'), 'no image');
+  const opts = { removeOnComplete: true, removeOnFail: true };
+  const inputs = ['in', 'bad', 'missing', 'in', 'in'];
+  await queue.addBulk(inputs.map((name) => ({ name, data: { input: path(name), output: path('out') }, opts })));
+  const kept = await queue.add('kept', { input: path('in'), output: path('out') });
+
+  const { child, done } = node([fromRoot('build/examples/queue-worker.js')], {
+    env: { ...process.env, REDIS_HOST: '127.0.0.1', REDIS_PORT: port },
+  });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  await vi.waitUntil(() => kept.isCompleted(), { timeout: 30_000, interval: 10 });
+  const { progress } = await queue.getJob(kept.id);
+  child.kill('SIGTERM');
+  expect([(await done).stderr, progress.done]).toEqual(['', true]);
+});

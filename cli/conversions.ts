@@ -13,6 +13,7 @@ import { ignore } from '../src/async/promises.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import { hasCode } from '../src/protocol/errors.js';
 import type { InitEvent } from '../src/protocol/events.js';
+import { isUrl } from './download.js';
 
 const HEAD_BYTES = 256;
 
@@ -37,7 +38,6 @@ interface Request {
   headerOf(path: string): Promise<InitEvent>;
 }
 
-const isUrl = (name: string): boolean => /^https?:\/\//i.test(name);
 const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 
 /** It writes nothing. Throws `IllegalArgumentException` for wrong usage. */

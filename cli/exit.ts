@@ -1,12 +1,16 @@
 import { hasCode, ImageError, messageOf } from '../src/protocol/errors.js';
+import { hidePasswords } from './passwords.js';
 
 export const ExitStatus = { success: 0, failure: 1, usage: 2, interrupted: 130 } as const;
 
 export const CLEAR_LINE = '\r\x1b[K';
 
-/** Text from a file name or a file, on one line and without terminal controls. */
+/** Text from a file name or a file, on one line and without terminal controls or passwords. */
 export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  return hidePasswords(text).replace(
+    /\p{Cc}/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
 }
 
 export function note(subject: string, message: string): void {
@@ -29,7 +33,7 @@ export function printJson(value: unknown, stream: NodeJS.WriteStream = process.s
   const text = JSON.stringify(value, jsonValueOf, 2).replace(/\[\n[\d\s,.e+-]+\]/g, (numbers) =>
     numbers.replace(/\s/g, ''),
   );
-  stream.write(`${text}\n`);
+  stream.write(`${hidePasswords(text)}\n`);
 }
 
 function jsonValueOf(_key: string, value: unknown): unknown {

@@ -4,6 +4,7 @@ import { parseFit } from '../server/values.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { withDecoderOptions } from './decoder-options.js';
 import { INPUT_HELP, withInputOptions } from './input-options.js';
+import { hidePasswords } from './passwords.js';
 import { flagParser, integerParser, parseOnce } from './values.js';
 
 /** What a command's module exports: a function of its argument, its flags and Ctrl-C. */
@@ -21,6 +22,7 @@ export function createProgram(signal: AbortSignal): Command {
     .description('Decode images while their bytes are still arriving.')
     .version(version)
     .showHelpAfterError('(add --help for usage)')
+    .configureOutput({ outputError: (text, write) => write(hidePasswords(text)) })
     .exitOverride();
 
   function add(name: string, description: string, load: () => Promise<CommandModule>): Command {
@@ -94,7 +96,7 @@ export function createProgram(signal: AbortSignal): Command {
   withInputOptions(
     add(
       'view',
-      'paint rows, passes and frames in the terminal as they arrive',
+      'paint rows, passes and frames in the terminal as they arrive; q quits',
       () => import('./commands/view.js'),
     ).argument('<input>', INPUT_HELP),
   );

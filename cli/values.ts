@@ -24,9 +24,23 @@ export function integerParser(min: number, max = Number.MAX_SAFE_INTEGER): (text
 
 /** One more `name=value` for the limits so far. */
 export function parseLimit(text: string, limits: Partial<Limits> = {}): Partial<Limits> {
-  const [name, value] = text.split('=');
-  if (Object.hasOwn(defaultLimits, name) && value && Number(value) >= 0) return { ...limits, [name]: Number(value) };
-  throw new InvalidArgumentError(`A limit is name=number, with one of ${Object.keys(defaultLimits).join(', ')}.`);
+  const [, name = '', value = ''] = /^([^=]*)=(.*)$/.exec(text) ?? [];
+  if (!Object.hasOwn(defaultLimits, name)) {
+    throw new InvalidArgumentError(`A limit is name=number, with one of ${Object.keys(defaultLimits).join(', ')}.`);
+  }
+  const isBytes = name.endsWith('Bytes');
+  const amount = (isBytes ? bytesWithUnit(value) : undefined) ?? Number(value);
+  if (value.trim() && amount >= 0) return { ...limits, [name]: amount };
+  const expected = isBytes ? 'a number of bytes, such as 500000, 20MB or 64MiB' : 'a number, such as 1000 or 50e6';
+  throw new InvalidArgumentError(`${name} must be ${expected}.`);
+}
+
+/** `500k` and `20MB` count in thousands, as `--rate` does, and `64MiB` in 1024s. */
+function bytesWithUnit(text: string): number | undefined {
+  const [, amount, prefix, binary] = /^(\d*\.?\d+) ?(?:([kmgt])(i)?)?b?$/i.exec(text) ?? [];
+  if (amount === undefined) return undefined;
+  const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
+  return Math.round(Number(amount) * (binary ? 1024 : 1000) ** power);
 }
 
 /** For a flag that may not be repeated. */

@@ -11,6 +11,7 @@ const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^.{4}ftyp(hei[cxms]|hev[cxms]|mif1|msf1)/s, 'a HEIC image'],
   [/^.{4}ftypavi[fs]/s, 'an AVIF image'],
   [/^.{4}ftypcrx /s, 'a Canon raw photo'],
+  [/^(IIR[OS]|MMOR|IIU\0|FUJIFILMCCD-RAW)/, 'a raw photo'],
   [/^.{4}ftyp/s, 'an MP4 or QuickTime video'],
   [/^(\xff\n|\0\0\0\fJXL )/, 'a JPEG XL image'],
   [/^(\xffO\xffQ|\0\0\0\fjP {2})/, 'a JPEG 2000 image'],

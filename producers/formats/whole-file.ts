@@ -5,14 +5,13 @@ import { hasCode } from '../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, pixelsEvent } from '../../src/protocol/events.js';
 import type { DecodeContext } from '../format.js';
 import { reductionOf } from '../format.js';
-import { decodeWithSharp, inspectWithSharp } from '../sharp.js';
+import { decodeWithSharp, inspectWithSharp, type SharpRequest } from '../sharp.js';
 
 /** A format that takes one sharp call on the whole file, and whose header sharp reads too. */
 export interface WholeFile {
   format: string;
   /** The name in messages. */
   kind: string;
-  pages?: number;
   /** Waits for the rest without consuming it, and throws `TRUNCATED` if the file is not whole. */
   awaitRest(): Promise<void>;
 }
@@ -27,29 +26,36 @@ export async function* decodeWholeFile(
   context: DecodeContext,
   file: WholeFile,
 ): AsyncGenerator<ImageEvent> {
-  const request = { kind: file.kind, signal: context.signal, page: file.pages && context.page };
+  const request = { kind: file.kind, signal: context.signal };
   const metadata = await inspectWithSharp(reader.peek(), request).catch(async (error: unknown) => {
     if (!hasCode(error, 'CORRUPT')) throw error;
     await file.awaitRest();
     return inspectWithSharp(reader.peek(), request);
   });
-  for (const kind of ['exif', 'xmp', 'icc'] as const) context.metadata?.note(kind, metadata[kind]);
-  const init = headerOf(metadata, file);
+  noteMetadata(context, metadata);
+  const init = headerOf(metadata, file.format);
   const fit = await reductionOf(context, init);
   yield fit?.init ?? init;
 
   await file.awaitRest();
-  const { space, hasProfile } = metadata;
-  const deep = metadata.depth === 'ushort' && (space === 'rgb16' || space === 'grey16') ? space : undefined;
-  const gray = init.info.colorType === 'gray' && !init.info.hasAlpha && !deep;
-  yield* bandEvents(
-    await decodeWithSharp(await reader.readToEnd(), { ...request, size: init, fit, deep, gray, hasProfile }),
-  );
+  const colors = colorsOf(metadata);
+  yield* bandEvents(await decodeWithSharp(await reader.readToEnd(), { ...request, ...colors, size: init, fit }));
 }
 
-function headerOf(metadata: Metadata, { format, pages }: WholeFile): InitEvent {
+export function noteMetadata(context: DecodeContext, metadata: Metadata): void {
+  for (const kind of ['exif', 'xmp', 'icc'] as const) context.metadata?.note(kind, metadata[kind]);
+}
+
+/** What to ask sharp for, so that the pixels keep the file's depth. */
+export function colorsOf(metadata: Metadata): Pick<SharpRequest, 'deep' | 'gray' | 'hasProfile'> {
+  const { space, depth, channels, hasAlpha, hasProfile } = metadata;
+  const deep = depth === 'ushort' && (space === 'rgb16' || space === 'grey16') ? space : undefined;
+  return { deep, gray: channels <= 2 && !hasAlpha && !deep, hasProfile };
+}
+
+export function headerOf(metadata: Metadata, format: string): InitEvent {
   const { width, height, hasAlpha, channels, orientation = 1, bitsPerSample = 8 } = metadata;
   const colorType = channels <= 2 ? 'gray' : 'rgb';
   const info = completeInfo({ format, colorType, hasAlpha, bitDepth: bitsPerSample, topDown: true, orientation });
-  return { type: 'init', width, height, info: pages ? { ...info, pages } : info };
+  return { type: 'init', width, height, info };
 }

@@ -6,6 +6,7 @@ const TYPE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const BIG_TIFF = 43;
 
 export interface Field {
+  type: number;
   count: number;
   valueBytes: number;
   /** Where the values lie. */
@@ -50,12 +51,13 @@ export class Directories {
     const entries = Math.min(this.#unsigned(directory, this.#countBytes), 0xffff);
     for (let i = 0; i < entries && this.#entry(directory, i + 1) <= this.#view.byteLength; i++) {
       const entry = this.#entry(directory, i);
-      const valueBytes = TYPE_BYTES[this.#unsigned(entry + 2, 2)] ?? 0;
+      const type = this.#unsigned(entry + 2, 2);
+      const valueBytes = TYPE_BYTES[type] ?? 0;
       const count = this.#unsigned(entry + 4, this.#word);
       const slot = entry + 4 + this.#word;
       const offset = count * valueBytes > this.#word ? this.#unsigned(slot, this.#word) : slot;
       const tag = this.#unsigned(entry, 2);
-      if (valueBytes > 0 && !fields.has(tag)) fields.set(tag, { count, valueBytes, offset });
+      if (valueBytes > 0 && !fields.has(tag)) fields.set(tag, { type, count, valueBytes, offset });
     }
     return fields;
   }

@@ -53,10 +53,6 @@ test('page picks the page of a TIFF', async () => {
   expect((await record(file, { page: 3 })).error.message).toMatch(/no page 3.*has 3/);
 });
 
-test('a planar grey-and-alpha TIFF is refused', async () => {
-  expect((await record(leadingTiff({ 277: 2, 284: 2 }))).error.code).toBe('UNSUPPORTED_FORMAT');
-});
-
 test('an SVG reads neither files nor the network', async () => {
   const secret = scratch()('secret.png');
   const image = await picture(20, 20).png().toBuffer();

@@ -1,30 +1,51 @@
 import { createInflate } from 'node:zlib';
+import { TimeSlice } from '../../../src/async/time-slice.js';
 import { hasCode } from '../../../src/protocol/errors.js';
 import { rehearseWithSharp, type SharpRequest } from '../../sharp.js';
+import { isOldLzw, oldLzwFills } from './old-lzw.js';
 import { fileOf, type Page } from './pixels.js';
 import { fieldsFor } from './plain-file.js';
-import { decodedBytes, segmentsInPlane } from './segments.js';
+import { decodedBytes, rowsIn, segmentsInPlane } from './segments.js';
 import { Compression, Tag } from './tags.js';
 
 const CHUNK_BYTES = 256 * 1024;
-const CHECKED: number[] = [Compression.none, Compression.deflate, Compression.oldDeflate, Compression.webp];
+/** Of data in these, libtiff also complains where other readers show the image whole. */
+const FORGIVING: number[] = [
+  Compression.jpeg,
+  Compression.packBits,
+  Compression.huffman,
+  Compression.huffmanWords,
+  Compression.group3,
+  Compression.group4,
+];
 
-/**
- * Whether a complaint of libtiff's proves damage. Of JPEG, fax and PackBits data it also complains where other readers
- * show the image whole, and always of the LZW from before TIFF 6.0 and of the empty tiles of a sparse file.
- */
-export function complaintIsDamage({ layout, file, segments }: Page): boolean {
-  if (segments.some(({ length }) => length === 0)) return false;
-  if (layout.compression !== Compression.lzw) return CHECKED.includes(layout.compression);
-  const { start } = segments[0];
-  const isOldStyle = file[start] === 0 && (file[start + 1] & 1) === 1;
-  return !isOldStyle;
+export type Condition = 'sound' | 'irregular' | 'damaged';
+
+/** Judges the page's data. `passes` tells whether sharp decodes it when it fails on every warning. */
+export async function conditionOf(page: Page, request: SharpRequest, passes: Promise<boolean>): Promise<Condition> {
+  const [passed, hasBadChecksum] = await Promise.all([passes, failsChecksum(page, request.signal)]);
+  if (hasBadChecksum) return 'damaged';
+  const { layout, segments } = page;
+  const isForgiving = FORGIVING.includes(layout.compression);
+  if (passed) return isForgiving && layout.isTiled && (await hasIrregularTile(page, request)) ? 'irregular' : 'sound';
+  const isSparse = segments.some(({ length }) => length === 0);
+  if (isForgiving || isSparse) return 'irregular';
+  return layout.compression === Compression.lzw && (await isSoundOldLzw(page)) ? 'sound' : 'damaged';
+}
+
+async function isSoundOldLzw({ layout, file, segments }: Page): Promise<boolean> {
+  const slice = new TimeSlice();
+  for (const [i, { start, length }] of segments.entries()) {
+    const stream = file.subarray(start, start + length);
+    if (!isOldLzw(stream) || !oldLzwFills(stream, decodedBytes(layout, rowsIn(layout, i)))) return false;
+    if (slice.spent) await slice.renew();
+  }
+  return true;
 }
 
 /** libvips drops the decoder's warnings about a tile, but not about a strip. So the tiles are tried as a pile of strips. */
-export async function hasIrregularTile(page: Page, request: SharpRequest): Promise<boolean> {
+async function hasIrregularTile(page: Page, request: SharpRequest): Promise<boolean> {
   const { layout, directory, segments } = page;
-  if (!layout.isTiled || CHECKED.includes(layout.compression) || layout.compression === Compression.lzw) return false;
   const size = { width: layout.segment.width, height: layout.segment.height * segmentsInPlane(layout) };
   const pile = fileOf(page, fieldsFor({ ...layout, ...size, isTiled: false }, directory), segments);
   try {
@@ -37,10 +58,7 @@ export async function hasIrregularTile(page: Page, request: SharpRequest): Promi
 }
 
 /** libtiff stops inflating when a segment is full, and so misses the checksum of one that damage has made longer. */
-export async function failsChecksum(
-  { layout, directory, file, segments }: Page,
-  signal: AbortSignal,
-): Promise<boolean> {
+async function failsChecksum({ layout, directory, file, segments }: Page, signal: AbortSignal): Promise<boolean> {
   const isDeflate = layout.compression === Compression.deflate || layout.compression === Compression.oldDeflate;
   if (!isDeflate || (directory.value(Tag.fillOrder) ?? 1) !== 1) return false;
   const full = decodedBytes(layout, layout.segment.height);

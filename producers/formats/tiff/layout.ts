@@ -136,9 +136,11 @@ function missingFeature(layout: Layout, directory: Directory): string | undefine
   if (directory.values(Tag.bitsPerSample, samples).some((each) => each !== bits)) return 'samples of unequal depths';
   if (sampleFormat > SampleFormat.float) return 'complex samples';
   if (![8, 16, 32, 64].includes(bits) && !(colors === 1 && [1, 2, 4].includes(bits))) return `${bits}-bit samples`;
+  const hasJpegTiles = compression === Compression.jpeg && isTiled && !isPlanar;
+  if (hasJpegTiles && (samples === 2 || needsUnpacking(layout))) return 'JPEG tiles with extra samples';
   if (!needsUnpacking(layout)) return undefined;
   if (sampleFormat !== SampleFormat.unsigned || (bits !== 8 && bits !== 16)) {
     return 'extra samples or planes that are not unsigned and of 8 or 16 bits';
   }
-  return compression === Compression.jpeg && isTiled && !isPlanar ? 'JPEG tiles with extra samples' : undefined;
+  return undefined;
 }

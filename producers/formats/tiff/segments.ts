@@ -43,7 +43,7 @@ export function findSegments(
   return { segments, overruns: starts.some((start, i) => start + lengths[i] > size) };
 }
 
-function rowsIn(layout: Layout, index: number): number {
+export function rowsIn(layout: Layout, index: number): number {
   const { height, segment, isTiled } = layout;
   return isTiled
     ? segment.height

@@ -7,7 +7,7 @@ import { type DecodeContext, type ImageFormat, reductionOf } from '../../format.
 import { inspectWithSharp, type SharpRequest } from '../../sharp.js';
 import { checkPage } from '../pages.js';
 import { bandEvents, colorsOf, headerOf } from '../whole-file.js';
-import { complaintIsDamage, failsChecksum, hasIrregularTile } from './damage.js';
+import { conditionOf } from './damage.js';
 import { Directory, findPages, firstOffset } from './directory.js';
 import { needsUnpacking, readLayout } from './layout.js';
 import { decodePage, headerFile, type Page } from './pixels.js';
@@ -66,14 +66,12 @@ function orientationOf(directory: Directory): number {
 
 /** Only a strict decode tells of damage, and only a lenient one gives the pixels around it. */
 async function* pixelsOf(page: Page, request: SharpRequest, overruns: boolean): AsyncGenerator<ImageEvent> {
-  const [sound, hasBadChecksum, isIrregular] = await Promise.all([
-    decodePage(page, { ...request, strict: true }).catch(unless('CORRUPT')),
-    failsChecksum(page, request.signal),
-    hasIrregularTile(page, request),
-  ]);
-  if ((!sound || isIrregular) && overruns) throw truncated(page.file.length);
-  yield* bandEvents(sound ?? (await decodePage(page, request)));
-  if (hasBadChecksum || (!sound && complaintIsDamage(page))) throw corrupt('A strip or tile of the TIFF is damaged');
-  if (!sound || isIrregular) yield warning("The TIFF's compressed data is irregular, and some of it may be damaged");
+  const strict = decodePage(page, { ...request, strict: true }).catch(unless('CORRUPT'));
+  const condition = await conditionOf(page, request, strict.then(Boolean));
+  if (condition !== 'sound' && overruns) throw truncated(page.file.length);
+  yield* bandEvents((await strict) ?? (await decodePage(page, request)));
+  if (condition === 'damaged') throw corrupt('A strip or tile of the TIFF is damaged');
+  if (condition === 'irregular')
+    yield warning("The TIFF's compressed data is irregular, and some of it may be damaged");
   if (overruns) yield warning('The length of a strip or tile of the TIFF runs past the end of the file');
 }

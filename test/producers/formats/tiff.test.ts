@@ -68,7 +68,7 @@ test.each([
   ['a name without its end', { tags: { 305: Buffer.from('scanner') } }, 0],
   ['30 MB of layers', { tags: { 37724: Buffer.alloc(30e6) } }, 0],
   ['a length of 0', { tags: { 279: [0] } }, 0],
-  ['old-style LZW', { tags: { 259: [5] }, compress: oldStyleLzw }, 1],
+  ['old-style LZW', { tags: { 259: [5] }, compress: oldStyleLzw }, 0],
   ['a length past the end', { tags: { 279: [9000] } }, 1],
   ['a compressed length past the end', { tags: { 259: [8], 279: [9000] }, compress: deflateSync }, 1],
   ['a next directory past the end', { next: 1e6 }, 1],
@@ -77,6 +77,11 @@ test.each([
   const got = await outcomeOf(tiff({ pixel: ramp, ...odd }));
   expect([got.error, got.warnings.length]).toEqual([undefined, warnings]);
   expectSamePixels(got.rgba, await sharpPixels(plain));
+});
+
+test('damaged old-style LZW is CORRUPT', async () => {
+  const file = tiff({ pixel: ramp, tags: { 259: [5] }, compress: oldStyleLzw }).fill(0xff, 100, 120);
+  expect((await outcomeOf(file)).error.code).toBe('CORRUPT');
 });
 
 test('the last word may be missing, but not a part of an entry', async () => {

@@ -1,8 +1,9 @@
 // One side of one whole job, from an upload to files, in a process of its own that has warmed up.
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import sharp from 'sharp';
+import sharp, { type CreateRaw } from 'sharp';
 import { type Cost, costOf, lowerQuartiles, peakMb, repeat, upload } from './gauges.js';
 
 export interface JobTask {
@@ -29,10 +30,24 @@ const folder = mkdtempSync(join(tmpdir(), 'rasterflow-bench-'));
 const outputOf = (size: number): string => join(folder, `${size}.${extension}`);
 const boxOf = (size: number) => ({ width: size, height: size, fit: 'inside' }) as const;
 
+const isHeic = /\.hei[cf]$/i.test(path);
+
+/** sharp reads no HEIC, so services give it what one call of libheif-js makes. That ignores the profile. */
+async function withLibheif(heic: Buffer): Promise<{ data: Uint8ClampedArray; raw: CreateRaw }> {
+  const { HeifDecoder } = createRequire(import.meta.url)('libheif-js/wasm-bundle');
+  const [image] = new HeifDecoder().decode(heic);
+  const [width, height] = [image.get_width(), image.get_height()];
+  const data = new Uint8ClampedArray(4 * width * height);
+  await new Promise((done) => image.display({ data, width, height }, done));
+  image.free();
+  return { data, raw: { width, height, channels: 4 } };
+}
+
 const SIDES = {
   async rasterflow(source: AsyncIterable<Uint8Array>): Promise<void> {
-    const { ImageProducer, resize, writeImage } = await import('rasterflow');
-    const producer = new ImageProducer(source);
+    const { defaultFormats, ImageProducer, resize, writeImage } = await import('rasterflow');
+    const formats = isHeic ? [(await import('rasterflow/heic')).heicFormat] : defaultFormats;
+    const producer = new ImageProducer(source, { formats });
     await Promise.all(sizes.map((size) => writeImage(producer.pipe(resize(boxOf(size))), outputOf(size))));
   },
 
@@ -40,8 +55,9 @@ const SIDES = {
     const chunks: Uint8Array[] = [];
     for await (const chunk of source) chunks.push(chunk);
     const whole = Buffer.concat(chunks);
-    const options = extension === 'webp' ? { animated: true } : { autoOrient: true };
-    await Promise.all(sizes.map((size) => sharp(whole, options).resize(boxOf(size)).toFile(outputOf(size))));
+    const { data, raw } = isHeic ? await withLibheif(whole) : { data: whole, raw: undefined };
+    const options = extension === 'webp' ? { animated: true } : { autoOrient: true, ...(raw && { raw }) };
+    await Promise.all(sizes.map((size) => sharp(data, options).resize(boxOf(size)).toFile(outputOf(size))));
   },
 };
 

@@ -28,6 +28,8 @@ const JOBS: Job[] = [
   { name: '400 px, 1 s upload', input: '12mp.jpg', sizes: [400], uploadMs: 1000 },
   { name: '400 px, fast link', input: '12mp.jpg', sizes: [400], uploadMs: 0, runs: 20 },
   { name: '1600 px of a PNG, 1 s upload', input: '12mp.png', sizes: [1600], uploadMs: 1000 },
+  { name: '1600 px of a HEIC, 2 s upload', input: '12mp.heic', sizes: [1600], uploadMs: 2000, runs: 3 },
+  { name: '1600 px of a HEIC, fast link', input: '12mp.heic', sizes: [1600], uploadMs: 0, runs: 3 },
   { name: 'GIF to half-size WebP, 2 s', input: '60.gif', sizes: [240], extension: 'webp', uploadMs: 2000, runs: 3 },
 ];
 

@@ -21,9 +21,10 @@ let javaFormat: Promise<ImageFormat> | undefined;
 
 export async function decoderOf({ limit, javaClassPath }: DecoderOptions): Promise<Decoder> {
   const { defaultFormats } = await import('../producers/formats/index.js');
-  if (javaClassPath === undefined) return { limits: limit, formats: defaultFormats };
+  const formats = [...defaultFormats, (await import('../heic.js')).heicFormat];
+  if (javaClassPath === undefined) return { limits: limit, formats };
   javaFormat ??= import('../java.js').then(({ imageIOFormat, JavaVirtualMachine }) =>
     imageIOFormat(new JavaVirtualMachine({ classPath: javaClassPath.split(delimiter).filter(Boolean) })),
   );
-  return { limits: limit, formats: [...defaultFormats, await javaFormat] };
+  return { limits: limit, formats: [...formats, await javaFormat] };
 }

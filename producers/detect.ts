@@ -4,11 +4,13 @@ import type { ImageFormat } from './format.js';
 
 const HEAD_BYTES = 32;
 const LONGEST_HEAD_BYTES = 64 * 1024;
+const HEIC = 'a HEIC image';
+const HEIC_ADVICE = ". For HEIC, install libheif-js and add heicFormat from 'rasterflow/heic' to formats";
 
 /** What else people upload, by its first bytes read as Latin-1. The first match counts. */
 const SIGNATURES: readonly (readonly [RegExp, string])[] = [
   [/^$/, 'empty'],
-  [/^.{4}ftyp(hei[cxms]|hev[cxms]|mif1|msf1)/s, 'a HEIC image'],
+  [/^.{4}ftyp(hei[cxms]|hev[cxms]|mif1|msf1)/s, HEIC],
   [/^.{4}ftypavi[fs]/s, 'an AVIF image'],
   [/^.{4}ftypcrx /s, 'a Canon raw photo'],
   [/^(IIR[OS]|MMOR|IIU\0|FUJIFILMCCD-RAW)/, 'a raw photo'],
@@ -55,7 +57,10 @@ export async function detectFormat(reader: ByteReader, formats: readonly ImageFo
   }
   await reader.request(HEAD_BYTES);
   const names = formats.map((format) => format.name).join(', ') || 'none';
-  throw unsupported(`The file is ${describeBytes(reader.peek(256))}; the formats that can be read are ${names}`);
+  const kind = describeBytes(reader.peek(256));
+  throw unsupported(
+    `The file is ${kind}; the formats that can be read are ${names}${kind === HEIC ? HEIC_ADVICE : ''}`,
+  );
 }
 
 /** Whether the bytes begin as a kind of image, even one that no format reads. */

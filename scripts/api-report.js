@@ -52,6 +52,7 @@ const flags = createProgram(new AbortController().signal).commands.flatMap((comm
 
 const snapshots = {
   'index.api.md': typesOf('index'),
+  'heic.api.md': typesOf('heic'),
   'java.api.md': typesOf('java'),
   'browser.txt': `${Object.keys(await import('../dist/browser.js')).join('\n')}\n`,
   'commands.txt': `${[...flags, '', ...ROUTES.map(([method, path]) => `${method} ${path}`)].join('\n')}\n`,

@@ -22,7 +22,12 @@ test('every link leads somewhere', () => {
 });
 
 test.each([
-  ['export', ['api/index.api.md', 'api/java.api.md'], /^export (?:abstract )?\w+ (\w+)/gm, 'docs/api.md'],
+  [
+    'export',
+    ['index', 'heic', 'java'].map((entry) => `api/${entry}.api.md`),
+    /^export (?:abstract )?\w+ (\w+)/gm,
+    'docs/api.md',
+  ],
   ['flag', ['api/commands.txt'], /(--[\w-]+)/g, 'docs/commands.md'],
   ['route', ['api/commands.txt'], /^(?:GET|POST) ([^*\n]+)/gm, 'docs/server.md'],
 ])('every %s is documented', (_kind, snapshots, pattern, page) => {

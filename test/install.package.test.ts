@@ -90,6 +90,23 @@ test.each(['tarball', 'git'])('the library and the command work when installed f
   }
 });
 
+test('HEIC needs libheif-js, which is not installed with the package', () => {
+  const project = install('heic', tarball);
+  cpSync(fromRoot('test/support/heic/odd.heic'), join(project, 'in.heic'));
+  const convert = () =>
+    run(project, join(project, 'node_modules/.bin/rasterflow'), 'convert', 'in.heic', '-o', 'out.png');
+  expect(convert).toThrow(/npm install libheif-js/);
+  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', 'libheif-js');
+  convert();
+  const script = `const { ImageProducer, readImage } = require('rasterflow');
+    const formats = [require('rasterflow/heic').heicFormat];
+    readImage(new ImageProducer('in.heic', { formats })).then(({ image }) => console.log(image.getWidth()));`;
+  for (const flags of process.features.require_module ? [[], ['--no-experimental-require-module']] : [[]]) {
+    expect(run(project, process.execPath, ...flags, '--input-type=commonjs', '-e', script)).toBe('75\n');
+  }
+  expect(existsSync(join(project, 'out.png'))).toBe(true);
+});
+
 /** Streams a JPEG through the kernels and sharp, with `rasterflow` and `fs` in scope, and gives 'webp 32 24'. */
 const RESIZE = `async function resize() {
   const { ImageProducer, probe, writeImage } = rasterflow;

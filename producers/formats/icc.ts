@@ -1,5 +1,5 @@
 // Section numbers are those of ICC.1:2022.
-import { fourCC, NO_BYTES, spells, viewOf } from '../../src/bytes/bytes.js';
+import { bigEndian, concat, fourCC, latin1, NO_BYTES, spells, viewOf } from '../../src/bytes/bytes.js';
 
 const TAG_TABLE = 128;
 const TAG_BYTES = 12;
@@ -50,4 +50,30 @@ function midToneOf(curve: Uint8Array): number {
   const points = view.getUint32(8);
   if (points <= 2) return points === 1 ? 0.5 ** (view.getUint16(12) / 256) : 0.5;
   return view.getUint16(12 + 2 * (points >>> 1)) / 65_535;
+}
+
+const D50 = [0.9642, 1, 0.8249];
+const CURVE_POINTS = 1024;
+
+/** A display's profile, from the XYZ of its red, green and blue, and its curve from a signal to light (§8.4.3). */
+export function matrixProfile(primaries: readonly number[], lightOf: (signal: number) => number): Uint8Array {
+  const fixed = (values: readonly number[]): Uint8Array =>
+    bigEndian(4, ...values.map((value) => Math.round(65_536 * value)));
+  const xyz = (values: readonly number[]): Uint8Array => concat([latin1('XYZ \0\0\0\0'), fixed(values)]);
+  const points = Array.from({ length: CURVE_POINTS }, (_, i) => Math.round(0xffff * lightOf(i / (CURVE_POINTS - 1))));
+  const curve = concat([latin1('curv'), bigEndian(4, 0, CURVE_POINTS), bigEndian(2, ...points)]);
+  const tags = new Map([['wtpt', xyz(D50)]]);
+  for (const [i, color] of [...'rgb'].entries())
+    tags.set(`${color}XYZ`, xyz(primaries.slice(3 * i, 3 * i + 3))).set(`${color}TRC`, curve);
+
+  let end = TAG_TABLE + 4 + tags.size * TAG_BYTES;
+  const table = [...tags].flatMap(([name, { length }]) => {
+    end += length;
+    return [latin1(name), bigEndian(4, end - length, length)];
+  });
+  const header = new Uint8Array(TAG_TABLE);
+  header.set(concat([bigEndian(4, end, 0, 0x0210_0000), latin1('mntrRGB XYZ ')]));
+  header.set(latin1('acsp'), 36);
+  header.set(fixed(D50), 68);
+  return concat([header, bigEndian(4, tags.size), ...table, ...tags.values()]);
 }

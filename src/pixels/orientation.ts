@@ -18,6 +18,10 @@ export function turnFor(orientation: number): Turn {
   };
 }
 
+export function orientationOf({ transpose, mirrorX, mirrorY }: Turn): number {
+  return (transpose ? 4 : 0) + (mirrorY ? 4 - Number(mirrorX) : 1 + Number(mirrorX));
+}
+
 export function turnSize({ width, height }: Size, { transpose }: Turn): Size {
   return transpose ? { width: height, height: width } : { width, height };
 }

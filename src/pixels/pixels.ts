@@ -26,7 +26,7 @@ export type DirectPixels = RgbaPixels | Rgba16Pixels;
 export type Samples = Uint8Array | Uint16Array;
 type Elements = Samples | Uint32Array;
 
-const OPAQUE_BLACK = 0x000000ff;
+export const OPAQUE_BLACK = 0x000000ff;
 
 export function samplesPerPixel({ encoding }: Pick<Pixels, 'encoding'>): number {
   return encoding === 'indexed' ? 1 : 4;

@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { ImageError, ImageProducer, WireProducer } from 'rasterflow';
+import { defaultFormats, ImageError, ImageProducer, WireProducer } from 'rasterflow';
+import { heicFormat } from 'rasterflow/heic';
 import { expect, test } from 'vitest';
 import { random } from '../support/builders/pictures.js';
 import { fromRoot } from '../support/command.js';
@@ -14,11 +15,16 @@ const MAX_MS = 10_000;
 const MAX_RESIDENT_BYTES = 2 ** 30;
 const FILE_FAULTS = ['UNSUPPORTED_FORMAT', 'TRUNCATED', 'CORRUPT', 'LIMIT_EXCEEDED'];
 const limits = { maxPixels: 2e6, maxTotalPixels: 2e7 };
+const formats = [...defaultFormats, heicFormat];
 
 async function check(format, file, next) {
   const source = next(2) ? file : chunked(file, [1 + next(file.length), 1 + next(300)]);
   const options = { limits, signal: AbortSignal.timeout(MAX_MS), fit: next(5) ? undefined : { width: 1 + next(30) } };
-  const { status, error } = await record(new (format === 'wire' ? WireProducer : ImageProducer)(source, options));
+  const { status, error } = await record(
+    format === 'wire'
+      ? new WireProducer(source, { limits, signal: options.signal })
+      : new ImageProducer(source, { ...options, formats }),
+  );
   expect(process.memoryUsage.rss()).toBeLessThan(MAX_RESIDENT_BYTES);
   if (status === DONE) return;
   expect(error).toBeInstanceOf(ImageError);

@@ -1,9 +1,11 @@
 import { ImageProducer, toResponse } from 'rasterflow';
 import { apngAnimation, gifAnimation, webpAnimation } from '../support/builders/animations.js';
 import { BMP_KINDS, bmp } from '../support/builders/bmp.js';
+import { crop, nclx, tiledHeic, turn } from '../support/builders/heic.js';
 import { jpeg } from '../support/builders/jpeg.js';
 import { displayP3, picture } from '../support/builders/pictures.js';
 import { PNG_KINDS, png, profileChunk } from '../support/builders/png.js';
+import { heicFile } from '../support/heic/files.js';
 
 const size = { width: 37, height: 29 };
 const frames = [
@@ -48,6 +50,10 @@ export const SPECIMENS = {
     await encoded((image) => image.tiff({ bigtiff: true })),
   ],
   avif: [await encoded((image) => image.avif({ effort: 0 }), 4)],
+  heic: [
+    ...['odd', 'gray', '10-bit'].map(heicFile),
+    tiledHeic(['ramp', 'waves'].map(heicFile), 64, 100, 90, crop(80, 70), turn(1), nclx(12, 13)),
+  ],
   svg: [
     Buffer.from(
       '<?xml version="1.0"?><!-- c --><svg xmlns="http://www.w3.org/2000/svg" width="37" height="29"><circle r="20" fill="red"/></svg>',

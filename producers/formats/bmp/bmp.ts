@@ -3,13 +3,11 @@ import { spells, viewOf } from '../../../src/bytes/bytes.js';
 import { ColorModel } from '../../../src/pixels/color-model.js';
 import { rowsPerBand } from '../../../src/pixels/geometry.js';
 import { alignUp, packedBytes, unpackRow } from '../../../src/pixels/packing.js';
-import { copyPixels, padPalette } from '../../../src/pixels/pixels.js';
+import { copyPixels, OPAQUE_BLACK, padPalette } from '../../../src/pixels/pixels.js';
 import { completeInfo, type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { FILE_HEADER_BYTES, HEADER_SIZES, type Header, readHeader } from './header.js';
 import { RunLengthRows, SKIPPED } from './run-length.js';
-
-const OPAQUE_BLACK = 0x0000_00ff;
 
 /** The rows of a BMP in the order of the file. */
 interface Rows {

@@ -28,6 +28,8 @@ export interface Header extends Size {
   channels: number;
   interlaced: boolean;
   orientation: number;
+  /** The ICC profile, if it is usable. */
+  profile?: Uint8Array;
   /** The data of the first intact chunk of each type that matters to the pixels. */
   chunks: Map<string, Uint8Array>;
   warnings: Set<string>;
@@ -46,19 +48,17 @@ export async function readHeader(chunks: ChunkReader, context: DecodeContext): P
     if (!(await readOrSkip(chunks, chunk, header, context))) header.warnings.add(damagedChunk(chunk));
   }
 
-  const profile = header.chunks.get('iCCP');
-  // Its inflated size is counted before sharp meets it (§11.3.2.3).
-  const icc = profile && (await inflateMetadata(profile.subarray(profile.indexOf(0) + 2), context));
+  const stored = header.chunks.get('iCCP');
+  // After its name and its compression method (§11.3.2.3).
+  const icc = stored && (await inflateMetadata(stored.subarray(stored.indexOf(0) + 2), context));
   const isGray = header.colorType === ColorType.gray || header.colorType === ColorType.grayAlpha;
-  if (profile && !(icc && isUsableProfile(icc, isGray ? 1 : 3))) {
-    header.chunks.delete('iCCP');
-    header.warnings.add(unusableProfile('PNG'));
-  }
+  const profile = icc && isUsableProfile(icc, isGray ? 1 : 3) ? icc : undefined;
+  if (stored && !profile) header.warnings.add(unusableProfile('PNG'));
   const exif = header.chunks.get('eXIf');
   context.metadata?.note('icc', icc);
   context.metadata?.note('exif', exif);
   context.metadata?.expectMore();
-  return { ...header, orientation: exif ? exifOrientation(exif) : 1 };
+  return { ...header, profile, orientation: exif ? exifOrientation(exif) : 1 };
 }
 
 export function damagedChunk({ type }: Chunk): string {

@@ -5,11 +5,11 @@ import type { Rect } from '../../../src/pixels/geometry.js';
 import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
 import { CALLS_IN_FLIGHT } from '../../sharp.js';
 import { type Pass, readPasses, readRows } from '../interlace.js';
+import { toSrgb } from '../to-srgb.js';
 import type { ChunkReader } from './chunk-reader.js';
 import type { Header } from './header.js';
 import { Inflater } from './inflater.js';
 import type { PixelFormat } from './pixel-format.js';
-import { applyProfile } from './profile.js';
 import { Scanlines } from './scanlines.js';
 
 /** §8.1 */
@@ -50,7 +50,7 @@ export class ImageData {
     const { reader, chunks, header, format, signal } = file;
     this.#file = file;
     this.#rect = rect;
-    this.#profile = format.palette ? undefined : header.chunks.get('iCCP');
+    this.#profile = format.palette ? undefined : header.profile;
     const scale = this.#profile ? PROFILED_SCALE : 1;
     const enoughForAll = (rect.width * header.channels * Math.ceil(header.bitDepth / 8) + 2) * rect.height + 64;
     this.#inflater = new Inflater(
@@ -70,7 +70,7 @@ export class ImageData {
       : readRows(this.#scanlines, this.#rect);
     if (!profile) return stored;
     return mapAhead(stored, CALLS_IN_FLIGHT, async (event) =>
-      event.type === 'pixels' ? pixelsEvent(await applyProfile(event, header, profile, signal)) : event,
+      event.type === 'pixels' ? pixelsEvent(await toSrgb(event, profile, { kind: 'PNG', signal })) : event,
     );
   }
 

@@ -2,6 +2,7 @@ import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
 import { PNG_SIGNATURE } from '../../../src/containers/png.js';
 import { wholeOf } from '../../../src/pixels/geometry.js';
+import { paletteAsPixels, swapBytes, toWords } from '../../../src/pixels/pixels.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
 import type { InitEvent } from '../../../src/protocol/events.js';
@@ -10,13 +11,13 @@ import { scaledHeader } from '../../../src/stages/scaled.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { reductionOf } from '../../format.js';
 import { recycled, scaledOnLoad } from '../scaled-on-load.js';
+import { toSrgb } from '../to-srgb.js';
 import { animationControlOf, readAnimation } from './animation.js';
 import { ChunkReader } from './chunk-reader.js';
 import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
 import { ImageData, type PngFile } from './image-data.js';
 import { passChunk } from './metadata.js';
 import { indexedFormat, type PixelFormat, pixelFormatOf } from './pixel-format.js';
-import { applyProfileToPalette } from './profile.js';
 
 /** How long data waits for more when nobody watches the rows come. */
 const UNWATCHED_PATIENCE_MS = 50;
@@ -57,7 +58,7 @@ async function* readStill(
   const reduction = await reductionOf(context, header());
   const init = header(); // The consumers may want no previews.
   // Passes are views of one canvas, and a profile's pixels are sharp's: only plain rows can be freed.
-  const scaling = interlaced || file.header.chunks.has('iCCP') ? undefined : reduction?.scaling;
+  const scaling = interlaced || file.header.profile ? undefined : reduction?.scaling;
   yield scaling ? scaledHeader(init, scaling) : init;
   const image = new ImageData(file, 'IDAT', wholeOf(file.header), context.previews ? 0 : UNWATCHED_PATIENCE_MS);
   const events = image.pixels(context.previews);
@@ -68,10 +69,9 @@ async function* readStill(
 /** A profile is applied once to a palette, instead of to every band. */
 async function managedFormat(header: Header, signal: AbortSignal): Promise<PixelFormat> {
   const format = pixelFormatOf(header);
-  const profile = header.chunks.get('iCCP');
-  return format.palette && profile
-    ? indexedFormat(header, await applyProfileToPalette(format.palette, header, profile, signal))
-    : format;
+  if (!format.palette || !header.profile) return format;
+  const entries = await toSrgb(paletteAsPixels(format.palette), header.profile, { kind: 'PNG', signal });
+  return indexedFormat(header, toWords(entries).map(swapBytes));
 }
 
 function infoOf({ header, format }: PngFile): ImageInfo {

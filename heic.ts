@@ -1,0 +1,1 @@
+export { heicFormat } from './producers/formats/heic/heic.js';

@@ -1,0 +1,99 @@
+import { mapAhead } from '../../../src/async/map-ahead.js';
+import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { truncated } from '../../../src/bytes/source-reader.js';
+import { findBox, listsBrand } from '../../../src/containers/boxes.js';
+import { areaOf } from '../../../src/pixels/geometry.js';
+import { indexGrays } from '../../../src/pixels/gray.js';
+import { orientationOf } from '../../../src/pixels/orientation.js';
+import { recycle } from '../../../src/pixels/recycle.js';
+import { corrupt, unsupported } from '../../../src/protocol/errors.js';
+import { completeInfo, type ImageEvent, type InitEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
+import { enforce } from '../../../src/protocol/limits.js';
+import { type DecodeContext, type ImageFormat, reductionOf } from '../../format.js';
+import { hasUsualTones } from '../icc.js';
+import { recycled, scaledOnLoad } from '../scaled-on-load.js';
+import { toSrgb } from '../to-srgb.js';
+import { colorsOf } from './colors.js';
+import { type Layout, layoutOf } from './layout.js';
+import { type Meta, parseMeta, propertyOf } from './meta.js';
+import { checkInstalled } from './pool.js';
+import { joinedRows } from './rows.js';
+import { TileSource } from './tile-source.js';
+
+const BRANDS = ['heic', 'heix', 'heim', 'heis', 'hevc', 'hevx', 'mif1'];
+const CONVERSIONS_IN_FLIGHT = 2;
+
+/**
+ * HEIC, which is what an iPhone saves. Its tiles are decoded in worker threads as they arrive. It needs the package
+ * libheif-js, and is not among `defaultFormats`.
+ *
+ * @example new ImageProducer(upload, { formats: [...defaultFormats, heicFormat] })
+ */
+export const heicFormat: ImageFormat = {
+  name: 'heic',
+  matches(head) {
+    const isAvif = listsBrand(head, ['avif', 'avis']);
+    return isAvif === false ? listsBrand(head, BRANDS) : isAvif === 'maybe' && 'maybe';
+  },
+  decode,
+};
+
+async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
+  checkInstalled();
+  const meta = await peekMeta(reader, context);
+  const layout = await layoutOf(reader, meta);
+  const init = initOf(layout);
+  enforce(context.limits, 'maxPixels', Math.max(areaOf(init), areaOf(layout.tiles[0])));
+  const isGray = init.info.colorType === 'gray';
+  const colors = colorsOf([meta.primary, layout.coded], isGray);
+  const source = new TileSource(reader, context, meta, layout, { nclx: colors.nclx, deep: init.info.bitDepth > 8 });
+  context.metadata?.note('icc', colors.icc);
+  await source.readMetadataAtHand();
+  const reduction = await reductionOf(context, init);
+  if (colors.warning) yield warning(colors.warning);
+  yield reduction?.init ?? init;
+
+  const { profile } = colors;
+  const convertsLate = profile && hasUsualTones(profile);
+  let rows: AsyncIterable<ImageEvent> = joinedRows(source.tiles(), layout.crop);
+  if (profile && !convertsLate) rows = converted(rows, profile, context.signal);
+  if (reduction) rows = scaledOnLoad(init, recycled(rows), reduction.scaling);
+  if (convertsLate) rows = converted(rows, profile, context.signal);
+  for await (const event of rows) {
+    const isIndexed = event.type === 'pixels' && event.encoding === 'rgba' && isGray && !layout.hasAlpha;
+    yield isIndexed ? pixelsEvent(indexGrays(event)) : event;
+  }
+  yield* source.finish();
+}
+
+async function peekMeta(reader: ByteReader, context: DecodeContext): Promise<Meta> {
+  const place = await findBox(reader, 'meta');
+  if (!place && (await findBox(reader, 'moov'))) throw unsupported('The file is a HEIC sequence with no still image');
+  if (!place) throw truncated(reader.buffered);
+  const { start, end } = place;
+  if (Number.isFinite(end)) context.countMetadata(end - start);
+  await (Number.isFinite(end) ? reader.lookAhead(end) : reader.request(context.limits.maxMetadataBytes + start));
+  return parseMeta(reader.peek(end).subarray(start));
+}
+
+function initOf({ crop: { width, height }, turn, coded, hasAlpha }: Layout): InitEvent {
+  // ISO 14496-15 §8.3.3.1
+  const [chroma, depth] = propertyOf(coded, 'hvcC')?.bytes(18).subarray(16) ?? [];
+  if (depth === undefined) throw corrupt('An image of the HEIC has no decoder configuration');
+  const colorType = (chroma & 3) === 0 ? 'gray' : 'rgb';
+  const facts = { hasAlpha, bitDepth: 8 + (depth & 7), topDown: true, orientation: orientationOf(turn) };
+  return { type: 'init', width, height, info: completeInfo({ format: 'heic', colorType, ...facts }) };
+}
+
+function converted(
+  rows: AsyncIterable<ImageEvent>,
+  profile: Uint8Array,
+  signal: AbortSignal,
+): AsyncIterable<ImageEvent> {
+  return mapAhead(rows, CONVERSIONS_IN_FLIGHT, async (event) => {
+    if (event.type !== 'pixels') return event;
+    const pixels = await toSrgb(event, profile, { kind: 'HEIC', signal });
+    recycle(event.data);
+    return pixelsEvent(pixels);
+  });
+}

@@ -1,0 +1,3 @@
+import { readFileSync } from 'node:fs';
+
+export const heicFile = (name) => readFileSync(new URL(`${name}.heic`, import.meta.url));

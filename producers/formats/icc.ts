@@ -1,5 +1,5 @@
 // Section numbers are those of ICC.1:2022.
-import { bigEndian, concat, fourCC, latin1, NO_BYTES, spells, viewOf } from '../../src/bytes/bytes.js';
+import { fourCC, NO_BYTES, spells, viewOf } from '../../src/bytes/bytes.js';
 
 const TAG_TABLE = 128;
 const TAG_BYTES = 12;
@@ -29,51 +29,56 @@ function tagsOf(profile: Uint8Array): Map<string, Uint8Array> {
   return tags;
 }
 
-/**
- * Whether an RGB profile is a matrix with about sRGB's tone curves, as those of cameras and screens are. Pixels then
- * mix the same way before the conversion as after it, so it can wait until the image is small.
- */
-export function hasUsualTones(profile: Uint8Array): boolean {
+/** From a signal to light, both from 0 to 1. */
+export type Curve = (signal: number) => number;
+
+/** An RGB space as cameras and screens describe theirs. */
+export interface MatrixSpace {
+  /** Red, green and blue in XYZ under D50. */
+  primaries: number[];
+  curves: Curve[];
+}
+
+/** `undefined` for a profile that has look-up tables, or is damaged (§8.4.3). */
+export function matrixSpaceOf(profile: Uint8Array): MatrixSpace | undefined {
+  const tags = tagsOf(profile);
+  const tagOf = (name: string): Uint8Array => tags.get(name) ?? NO_BYTES;
+  if (tags.has('A2B0') || tags.has('A2B1')) return undefined;
   try {
-    const tags = tagsOf(profile);
-    const midTones = ['rTRC', 'gTRC', 'bTRC'].map((tag) => midToneOf(tags.get(tag) ?? NO_BYTES));
-    return !tags.has('A2B0') && midTones.every((light) => light > 0.17 && light < 0.26);
+    const primaries = [...'rgb'].flatMap((color) => fixedNumbers(tagOf(`${color}XYZ`), 8, 3));
+    return { primaries, curves: [...'rgb'].map((color) => curveOf(tagOf(`${color}TRC`))) };
   } catch {
-    return false; // A curve is missing or cut.
+    return undefined; // A tag is missing or cut.
   }
 }
 
-/** About the light of the middle level, which is 0.21 in sRGB (§10.6 and §10.18). */
-function midToneOf(curve: Uint8Array): number {
-  const view = viewOf(curve);
-  if (spells(curve, 'para')) return 0.5 ** (view.getInt32(12) / 65_536);
-  const points = view.getUint32(8);
-  if (points <= 2) return points === 1 ? 0.5 ** (view.getUint16(12) / 256) : 0.5;
-  return view.getUint16(12 + 2 * (points >>> 1)) / 65_535;
+/**
+ * Whether an RGB profile is a matrix with about sRGB's tone curves, whose middle level has 0.21 of the light. Pixels then
+ * mix the same way before the conversion as after it, so it can wait until the image is small.
+ */
+export function hasUsualTones(profile: Uint8Array): boolean {
+  return matrixSpaceOf(profile)?.curves.every((curve) => curve(0.5) > 0.17 && curve(0.5) < 0.26) ?? false;
 }
 
-const D50 = [0.9642, 1, 0.8249];
-const CURVE_POINTS = 1024;
+function fixedNumbers(tag: Uint8Array, offset: number, count: number): number[] {
+  return Array.from({ length: count }, (_, i) => viewOf(tag).getInt32(offset + 4 * i) / 65_536);
+}
 
-/** A display's profile, from the XYZ of its red, green and blue, and its curve from a signal to light (§8.4.3). */
-export function matrixProfile(primaries: readonly number[], lightOf: (signal: number) => number): Uint8Array {
-  const fixed = (values: readonly number[]): Uint8Array =>
-    bigEndian(4, ...values.map((value) => Math.round(65_536 * value)));
-  const xyz = (values: readonly number[]): Uint8Array => concat([latin1('XYZ \0\0\0\0'), fixed(values)]);
-  const points = Array.from({ length: CURVE_POINTS }, (_, i) => Math.round(0xffff * lightOf(i / (CURVE_POINTS - 1))));
-  const curve = concat([latin1('curv'), bigEndian(4, 0, CURVE_POINTS), bigEndian(2, ...points)]);
-  const tags = new Map([['wtpt', xyz(D50)]]);
-  for (const [i, color] of [...'rgb'].entries())
-    tags.set(`${color}XYZ`, xyz(primaries.slice(3 * i, 3 * i + 3))).set(`${color}TRC`, curve);
-
-  let end = TAG_TABLE + 4 + tags.size * TAG_BYTES;
-  const table = [...tags].flatMap(([name, { length }]) => {
-    end += length;
-    return [latin1(name), bigEndian(4, end - length, length)];
-  });
-  const header = new Uint8Array(TAG_TABLE);
-  header.set(concat([bigEndian(4, end, 0, 0x0210_0000), latin1('mntrRGB XYZ ')]));
-  header.set(latin1('acsp'), 36);
-  header.set(fixed(D50), 68);
-  return concat([header, bigEndian(4, tags.size), ...table, ...tags.values()]);
+/** §10.6 and §10.18 */
+function curveOf(tag: Uint8Array): Curve {
+  const view = viewOf(tag);
+  if (spells(tag, 'para')) {
+    const kind = view.getUint16(8);
+    const [g, a = 1, b = 0, c = 0, d = 0, e = 0, f = 0] = fixedNumbers(tag, 12, [1, 3, 4, 5, 7][kind] ?? tag.length);
+    const power: Curve = (signal) => Math.max(0, a * signal + b) ** g;
+    return kind < 3 ? (signal) => power(signal) + c : (signal) => (signal >= d ? power(signal) + e : c * signal + f);
+  }
+  const last = view.getUint32(8) - 1;
+  const lastPoint = last < 0 ? 256 : view.getUint16(12 + 2 * last);
+  if (last < 1) return (signal) => signal ** (lastPoint / 256);
+  return (signal) => {
+    const below = Math.min(last - 1, Math.floor(signal * last));
+    const [from, to] = [view.getUint16(12 + 2 * below), view.getUint16(14 + 2 * below)];
+    return (from + (to - from) * (signal * last - below)) / 0xffff;
+  };
 }

@@ -16,7 +16,8 @@ const LIGHT_STEPS = 1 << 14;
 
 // IEC 61966-2-1.
 export const toLight = (value: number): number => (value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4);
-const fromLight = (light: number): number => (light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055);
+export const fromLight = (light: number): number =>
+  light <= 0.0031308 ? light * 12.92 : 1.055 * light ** (1 / 2.4) - 0.055;
 const luminance = (red: number, green: number, blue: number): number => 0.2126 * red + 0.7152 * green + 0.0722 * blue;
 
 const LIGHT = Float32Array.from({ length: 256 }, (_, level) => toLight(level / 255) * LIGHT_STEPS);

@@ -1,15 +1,15 @@
-// The colour space of a HEIC, as an ICC profile that sharp can convert from.
-
 import { spells } from '../../../src/bytes/bytes.js';
 import { type Box, Fields } from '../../../src/containers/boxes.js';
 import { toLight } from '../../../src/pixels/gray.js';
-import { isUsableProfile, matrixProfile, unusableProfile } from '../icc.js';
+import type { Curve, MatrixSpace } from '../icc.js';
+import { isUsableProfile, matrixSpaceOf, unusableProfile } from '../icc.js';
 import type { Item } from './meta.js';
 
 export interface Colors {
   /** As it is stored. */
   icc?: Uint8Array;
-  /** What the pixels are converted from, unless they are sRGB. */
+  /** What the pixels are converted from, unless they are sRGB: a space, or a profile that only sharp can apply. */
+  space?: MatrixSpace;
   profile?: Uint8Array;
   /** It also says how libheif gets from luma and chroma to RGB. */
   nclx?: Box;
@@ -33,7 +33,7 @@ const PRIMARIES: Record<number, number[] | undefined> = {
   12: P3,
 };
 /** From a signal to light. The curves of video cameras are shown as sRGB's, as browsers show them. */
-const TRANSFERS: Record<number, ((signal: number) => number) | undefined> = {
+const TRANSFERS: Record<number, Curve | undefined> = {
   4: (signal) => signal ** 2.2,
   5: (signal) => signal ** 2.8,
   8: (signal) => signal,
@@ -49,6 +49,8 @@ export function colorsOf(items: Item[], isGray: boolean): Colors {
   const tags = items.flatMap(({ properties }) => properties.filter(({ type }) => type === 'colr'));
   const nclx = tags.find(({ body }) => spells(body, 'nclx'));
   const icc = tags.find(({ body }) => spells(body, 'prof') || spells(body, 'rICC'))?.body.subarray(4);
+  const space = icc && isUsableProfile(icc, 3) && matrixSpaceOf(icc);
+  if (space) return { icc, nclx, space };
   if (icc && (isUsableProfile(icc, 3) || (isGray && isUsableProfile(icc, 1)))) return { icc, nclx, profile: icc };
   if (icc) return { icc, nclx, warning: unusableProfile('HEIC') };
   if (!nclx) return {};
@@ -56,10 +58,8 @@ export function colorsOf(items: Item[], isGray: boolean): Colors {
   const [, number, transfer] = [fields.fourCC(), fields.unsigned(2), TRANSFERS[fields.unsigned(2)]];
   const primaries = PRIMARIES[number];
   if (!primaries) return { nclx, warning: `The HEIC has colour primaries ${number}, which were taken for sRGB's` };
-  return {
-    nclx,
-    profile: primaries === BT_709 && !transfer ? undefined : matrixProfile(primaries, transfer ?? toLight),
-  };
+  if (primaries === BT_709 && !transfer) return { nclx };
+  return { nclx, space: { primaries, curves: Array(3).fill(transfer ?? toLight) } };
 }
 
 /** ITU-R BT.2100, table 4. */

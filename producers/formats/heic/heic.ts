@@ -10,10 +10,10 @@ import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import { type DecodeContext, type ImageFormat, reductionOf } from '../../format.js';
-import { hasUsualTones } from '../icc.js';
 import { recycled, scaledOnLoad } from '../scaled-on-load.js';
 import { toSrgb } from '../to-srgb.js';
 import { colorsOf } from './colors.js';
+import { conversionOf } from './conversion.js';
 import { type Layout, layoutOf } from './layout.js';
 import { type Meta, parseMeta, propertyOf } from './meta.js';
 import { checkInstalled } from './pool.js';
@@ -46,19 +46,18 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   enforce(context.limits, 'maxPixels', Math.max(areaOf(init), areaOf(layout.tiles[0])));
   const isGray = init.info.colorType === 'gray';
   const colors = colorsOf([meta.primary, layout.coded], isGray);
-  const source = new TileSource(reader, context, meta, layout, { nclx: colors.nclx, deep: init.info.bitDepth > 8 });
+  const deep = init.info.bitDepth > 8;
+  const conversion = colors.space && conversionOf(colors.space, deep);
+  const source = new TileSource(reader, context, meta, layout, { nclx: colors.nclx, deep, conversion });
   context.metadata?.note('icc', colors.icc);
   await source.readMetadataAtHand();
   const reduction = await reductionOf(context, init);
   if (colors.warning) yield warning(colors.warning);
   yield reduction?.init ?? init;
 
-  const { profile } = colors;
-  const convertsLate = profile && hasUsualTones(profile);
   let rows: AsyncIterable<ImageEvent> = joinedRows(source.tiles(), layout.crop);
-  if (profile && !convertsLate) rows = converted(rows, profile, context.signal);
+  if (colors.profile) rows = converted(rows, colors.profile, context.signal);
   if (reduction) rows = scaledOnLoad(init, recycled(rows), reduction.scaling);
-  if (convertsLate) rows = converted(rows, profile, context.signal);
   for await (const event of rows) {
     const isIndexed = event.type === 'pixels' && event.encoding === 'rgba' && isGray && !layout.hasAlpha;
     yield isIndexed ? pixelsEvent(indexGrays(event)) : event;

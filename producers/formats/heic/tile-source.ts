@@ -6,6 +6,7 @@ import { directPixels, type Pixels } from '../../../src/pixels/pixels.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { type ImageEvent, warning } from '../../../src/protocol/events.js';
 import type { DecodeContext } from '../../format.js';
+import type { Conversion } from './conversion.js';
 import { ItemReader, startOf } from './item-reader.js';
 import type { Layout, Tile } from './layout.js';
 import type { Item, Meta } from './meta.js';
@@ -19,6 +20,7 @@ const BLOCK_SIDE = 64;
 export interface Coding {
   nclx: Box | undefined;
   deep: boolean;
+  conversion: Conversion | undefined;
 }
 
 /** Reads a HEIC's data once, front to back: its tiles, and the metadata that lies around and between them. */
@@ -52,13 +54,13 @@ export class TileSource {
   /** In the order of the layout, a few at a time. */
   tiles(): AsyncIterable<Pixels> {
     const { signal, limits } = this.#context;
-    const { isPremultiplied } = this.#layout;
+    const [{ isPremultiplied }, { deep, conversion }] = [this.#layout, this.#coding];
     return mapAhead(this.#files(), TILES_IN_FLIGHT, async ([tile, file]) => {
       const { width, height } = tile;
       const maxPixels = tile.color ? (width + BLOCK_SIDE) * (height + BLOCK_SIDE) : Math.min(limits.maxPixels, 2 ** 32);
       return directPixels(
         tile,
-        await decodeTile({ file, width, height, deep: this.#coding.deep, isPremultiplied, maxPixels }, signal),
+        await decodeTile({ file, width, height, deep, conversion, isPremultiplied, maxPixels }, signal),
       );
     });
   }

@@ -1,14 +1,18 @@
 // Runs in a worker thread. It calls libheif's C functions, since its JavaScript class gives only 8 bits.
+
 import { createRequire } from 'node:module';
 import { move } from 'piscina';
 import { type Size, sameSize } from '../../../src/pixels/geometry.js';
 import type { Samples } from '../../../src/pixels/pixels.js';
+import type { Conversion } from './conversion.js';
+import { convert } from './conversion.js';
 
 export interface TileJob extends Size {
   file: Uint8Array;
   /** Whether the result has 16 bits a sample. */
   deep: boolean;
   isPremultiplied: boolean;
+  conversion: Conversion | undefined;
   /** The most pixels that libheif may allocate for one picture. */
   maxPixels: number;
 }
@@ -90,6 +94,7 @@ function samplesOf(image: Pointer, job: TileJob): TileResult {
   const samples = job.deep ? new Uint16Array(bytes.buffer) : bytes;
   if (job.deep) widen(samples, heif._heif_image_get_bits_per_pixel_range(image, INTERLEAVED));
   if (job.isPremultiplied) unpremultiply(samples, job.deep ? 0xffff : 0xff);
+  if (job.conversion) convert(samples, job.conversion);
   return samples;
 }
 

@@ -141,10 +141,33 @@ test('a profile on the grid or on the tiles, and nclx, are converted as sharp co
   expect(meanError(rgba, wanted)).toBeGreaterThan(3);
   const tagged = tilesOf(4, ramp, profile(p3));
   const ofTagged = grid(tagged, 2, 120, 100);
-  expectSamePixels((await decode(heic(ofTagged, [ofTagged, ...tagged]))).rgba, wanted);
-  expectSamePixels((await decode(tiledHeic([ramp], 64, 120, 100, profile(p3)))).rgba, wanted);
-  expect(meanError((await decode(tiledHeic([ramp], 64, 120, 100, nclx(12, 13)))).rgba, wanted)).toBeLessThan(0.3);
+  const onGrid = [profile(p3), nclx(12, 13)].map((tag) => tiledHeic([ramp], 64, 120, 100, tag));
+  for (const file of [heic(ofTagged, [ofTagged, ...tagged]), ...onGrid]) {
+    expect(meanError((await decode(file)).rgba, wanted)).toBeLessThan(0.1);
+  }
+  const deep = await decode(tiledHeic([heicFile('10-bit')], 64, 120, 100, profile(p3)));
+  expect(meanError(deep.rgba, wanted)).toBeLessThan(1.5);
   expectSamePixels((await decode(tiledHeic([ramp], 64, 120, 100, nclx(1, 13)))).rgba, rgba);
+});
+
+test('a grey profile goes to sharp', async () => {
+  // A header, and one tag: a curve with no points, which is linear.
+  const linear = bytes(
+    p3.subarray(0, 16),
+    'GRAY',
+    p3.subarray(20, 128),
+    uint32(1),
+    'kTRC',
+    uint32(144),
+    uint32(12),
+    'curv',
+    Buffer.alloc(8),
+  );
+  linear.writeUInt32BE(linear.length);
+  const [plain, got] = await Promise.all(
+    [[], [profile(linear)]].map((tags) => decode(tiledHeic([gray], 64, 64, 64, ...tags))),
+  );
+  expect([got.warnings, got.rgba[plain.rgba.indexOf(128)]]).toEqual([[], 188]);
 });
 
 test.each([

@@ -13,6 +13,8 @@ import { padded, patchesOf } from './patches.js';
 
 const SCREEN_BYTES = 13;
 const DESCRIPTOR_BYTES = 10;
+/** sharp's default of 7 takes three to five times as long for each frame, and saves about 1 % of the bytes. */
+const FRAME_EFFORT = 4;
 const Disposal = { keep: 1, clear: 2 } as const;
 
 export const gifEncoder: Encoder = {
@@ -68,7 +70,7 @@ async function encodePatch({ pixels, duration, clears }: Patch, subject: Subject
   // reach, makes sure of one.
   const input = clears && isOpaque(pixels) ? padded(pixels, { x, y, width, height: height + 1 }) : pixels;
   const { flags, palette, transparentIndex, data } = parseStill(
-    await finish(load(input).gif(given(subject.options, 'effort')), subject),
+    await finish(load(input).gif({ effort: subject.options.effort ?? FRAME_EFFORT }), subject),
   );
   const control = (Disposal[clears ? 'clear' : 'keep'] << 2) | Number(transparentIndex !== undefined);
   return concat([

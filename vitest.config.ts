@@ -4,7 +4,7 @@ import { defineConfig } from 'vitest/config';
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 /** Tests named `*.<suite>.test.ts` need more than a bare clone, or more time, and have a script of their own. */
-const SUITES = ['browser', 'redis', 'java', 'package', 'stress', 'fuzz', 'scaling'];
+const SUITES = ['browser', 'redis', 'nginx', 'java', 'package', 'stress', 'fuzz', 'scaling'];
 const filesOf = (suite: string): string => `test/**/*.${suite}.test.ts`;
 
 export default defineConfig({
@@ -21,7 +21,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^rasterflow$/, replacement: source('index.ts') },
-      { find: /^rasterflow\/(browser|heic|java)$/, replacement: source('$1.ts') },
+      { find: /^rasterflow\/(browser|heic|java|server)$/, replacement: source('$1.ts') },
     ],
   },
   test: {

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import sharp, { type Sharp } from 'sharp';
-import { scenePixels } from '../server/scene.js';
+import { scenePixels } from '../server/libraries/scene.js';
 import { profile, tiledHeic, turn } from '../test/support/builders/heic.js';
 
 const FOLDER = 'build/bench-inputs';

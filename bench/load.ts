@@ -6,7 +6,7 @@ import { type ClientRequest, type IncomingMessage, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { frames, WireProducer } from 'rasterflow';
 import sharp from 'sharp';
-import { scenePixels } from '../server/scene.js';
+import { scenePixels } from '../server/libraries/scene.js';
 
 const UPLOADS = 200;
 const CLIENTS = 32;

@@ -1,7 +1,7 @@
 import { delimiter } from 'node:path';
 import type { Command } from 'commander';
 import type { ImageFormat } from '../producers/format.js';
-import type { Decoder } from '../server/decoding.js';
+import type { ImageProducerOptions } from '../producers/image-producer.js';
 import type { Limits } from '../src/protocol/limits.js';
 import { parseLimit } from './values.js';
 
@@ -19,7 +19,10 @@ export function withDecoderOptions(command: Command): Command {
 /** One VM serves all of a command's inputs. */
 let javaFormat: Promise<ImageFormat> | undefined;
 
-export async function decoderOf({ limit, javaClassPath }: DecoderOptions): Promise<Decoder> {
+export async function decoderOf({
+  limit,
+  javaClassPath,
+}: DecoderOptions): Promise<Pick<ImageProducerOptions, 'limits' | 'formats'>> {
   const { defaultFormats } = await import('../producers/formats/index.js');
   const formats = [...defaultFormats, (await import('../heic.js')).heicFormat];
   if (javaClassPath === undefined) return { limits: limit, formats };

@@ -6,7 +6,7 @@ import { pipeline } from 'node:stream';
 import sharp from 'sharp';
 import { ImageProducer } from '../producers/image-producer.js';
 import { throttle } from '../producers/throttle.js';
-import { scenePixels } from '../server/scene.js';
+import { scenePixels } from '../server/libraries/scene.js';
 import { ignore } from '../src/async/promises.js';
 import { events } from '../src/protocol/iterate.js';
 import type { Producer } from '../src/protocol/producer.js';

@@ -1,3 +1,4 @@
+import { splitCredentials } from '../server/credentials.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { abortedBy, ImageError, messageOf } from '../src/protocol/errors.js';
 
@@ -5,7 +6,7 @@ export const isUrl = (name: string): boolean => /^https?:\/\//i.test(name);
 
 /** Resolves when the headers have come. */
 export async function download(address: string, signal: AbortSignal, timeoutMs: number): Promise<Response> {
-  const { url, headers } = requestFor(address);
+  const { url, headers } = splitCredentials(urlOf(address));
   const silence = new AbortController();
   const timer = setTimeout(() => silence.abort(), Math.min(timeoutMs, LONGEST_TIMER_MS));
   try {
@@ -28,21 +29,8 @@ export function lengthOf({ headers }: Response): number | undefined {
   return headers.has('content-encoding') ? undefined : Number(headers.get('content-length')) || undefined;
 }
 
-/** `fetch` refuses credentials in a URL. As a header, it takes them, and drops them on a redirect to another origin. */
-function requestFor(address: string): { url: URL; headers: Record<string, string> } {
-  if (!URL.canParse(address)) {
-    const hint = address.includes('@') ? '; in a password, write / ? and # as %2F %3F and %23' : '';
-    throw new ImageError('SOURCE_FAILED', `The URL is not valid${hint}`);
-  }
-  const url = new URL(address);
-  if (!url.username && !url.password) return { url, headers: {} };
-  const credentials = percentDecode(`${url.username}:${url.password}`);
-  url.username = url.password = '';
-  return { url, headers: { authorization: `Basic ${credentials.toString('base64')}` } };
-}
-
-/** Unlike `decodeURIComponent`, it lets a lone % stand. */
-function percentDecode(text: string): Buffer {
-  const characterOf = (_: string, hex: string): string => String.fromCharCode(Number.parseInt(hex, 16));
-  return Buffer.from(text.replace(/%([\da-f]{2})/gi, characterOf), 'latin1');
+function urlOf(address: string): URL {
+  if (URL.canParse(address)) return new URL(address);
+  const hint = address.includes('@') ? '; in a password, write / ? and # as %2F %3F and %23' : '';
+  throw new ImageError('SOURCE_FAILED', `The URL is not valid${hint}`);
 }

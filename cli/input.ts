@@ -1,7 +1,5 @@
-import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
 import type { ImageSource } from '../producers/file-source.js';
 import { ImageProducer } from '../producers/image-producer.js';
 import { slowStream } from '../producers/throttle.js';
@@ -32,9 +30,9 @@ export async function openInput(
   if (name === '-') return { producer: producerOf(rate ? slowStream(process.stdin, rate) : process.stdin) };
   if (isUrl(name)) {
     const response = await download(name, signal, limits?.idleTimeoutMs ?? defaultLimits.idleTimeoutMs);
-    if (!rate || !response.ok || !response.body) return { producer: producerOf(response) };
+    if (!rate || !response.ok) return { producer: producerOf(response) };
     const totalBytes = lengthOf(response);
-    return { producer: producerOf(slowStream(Readable.fromWeb(response.body as WebStream), rate)), totalBytes };
+    return { producer: producerOf(slowStream(response, rate)), totalBytes };
   }
   const stats = await stat(name).catch(ignore);
   if (stats?.isDirectory()) {
@@ -45,9 +43,7 @@ export async function openInput(
   }
   const totalBytes = rate && stats?.size;
   return {
-    producer: producerOf(rate && totalBytes !== undefined ? slowStream(createReadStream(name), rate) : name),
+    producer: producerOf(rate && totalBytes !== undefined ? slowStream(name, rate) : name),
     totalBytes,
   };
 }
-
-type WebStream = Parameters<typeof Readable.fromWeb>[0];

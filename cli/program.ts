@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { Command, Option } from 'commander';
-import { parseFit } from '../server/values.js';
+import { formatSize, parseFit } from '../server/values.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { withDecoderOptions } from './decoder-options.js';
 import { INPUT_HELP, withInputOptions } from './input-options.js';
@@ -12,6 +12,7 @@ interface CommandModule {
   run(argument: never, options: never, signal: AbortSignal, command: Command): Promise<void> | void;
 }
 
+const parseSizes = (text: string): string[] => text.split(',').map((size) => formatSize(parseFit(size.trim())));
 const parseQuality = integerParser(1, 100);
 const parseMilliseconds = integerParser(1, LONGEST_TIMER_MS);
 
@@ -104,10 +105,13 @@ export function createProgram(signal: AbortSignal): Command {
   withDecoderOptions(
     add(
       'serve',
-      'decode files and uploads over HTTP, with a viewer for the browser',
+      'serve resized images from a folder or an origin, with a viewer for the browser',
       () => import('./commands/serve.js'),
     )
-      .argument('[folder]', 'the images to serve; without it, generated samples')
+      .argument('[folder]', 'the images to serve; without it or --origin, generated samples')
+      .option('--origin <url>', 'fetch the images from under this URL')
+      .option('--sizes <WxH,...>', 'the only sizes that a query may name, such as 400x,64x64', flagParser(parseSizes))
+      .option('--max-age <seconds>', 'how long a cache may keep an image', integerParser(0), 3600)
       .option('--port <n>', 'the port; 0 picks a free one', integerParser(0, 65_535), 8080)
       .option('--host <address>', 'the address to listen on', '127.0.0.1')
       .option('--concurrency <n>', 'decodes at once', integerParser(1), 8)

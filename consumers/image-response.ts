@@ -1,4 +1,5 @@
 import { quietly } from '../src/async/promises.js';
+import { streamOf } from '../src/bytes/stream-of.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import { startEncoding } from './output/encoding.js';
 import { inOrder } from './output/in-order.js';
@@ -23,30 +24,17 @@ export async function toImageResponse(producer: XImageProducer, options: ImageRe
   checkEncodeOptions(encoding);
   const headers = new Headers(given);
   const done = new AbortController();
-  const fail = (error: unknown): never => {
+  const { facts, parts } = await startEncoding(producer, encoding, done.signal).catch((error: unknown) => {
     done.abort();
     throw error;
-  };
-  const { facts, parts } = await startEncoding(producer, encoding, done.signal).catch(fail);
+  });
   headers.set('content-type', facts.mediaType);
   if (options.accept !== undefined && !options.format) headers.append('vary', 'Accept');
 
   const file = inOrder(parts);
-  const body = new ReadableStream<Uint8Array>(
-    {
-      async pull(controller) {
-        const next = await file.next().catch(fail);
-        if (done.signal.aborted) return;
-        if (!next.done) return controller.enqueue(next.value);
-        controller.close();
-        done.abort();
-      },
-      cancel() {
-        done.abort();
-        quietly(() => file.return(undefined));
-      },
-    },
-    { highWaterMark: 0 },
-  );
-  return new Response(body, { headers });
+  function release(): void {
+    done.abort();
+    quietly(() => file.return(undefined));
+  }
+  return new Response(streamOf({ next: () => file.next(), release }), { headers });
 }

@@ -36,6 +36,11 @@ export function prepareImageSource(source: ImageSource): () => OpenSource {
   };
 }
 
+/** Lets go of a source that will not be read. One that a producer has taken is left to it. */
+export function releaseSource(source: ImageSource): void {
+  quietly(() => prepareImageSource(source)().release());
+}
+
 class FileSource implements OpenSource {
   /** Stays false for a pipe or a device, which can make us wait. */
   complete = false;

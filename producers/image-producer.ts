@@ -83,13 +83,7 @@ export class ImageProducer extends EventProducer {
     checkPlacement(options);
     warnOfUnknownOptions('ImageProducer', options, OPTIONS);
     warnOfUnknownOptions('fit', options.fit ?? {}, RESIZE_OPTIONS);
-    if (!Array.isArray(formats) || !formats.every((format) => typeof format?.decode === 'function')) {
-      throw new IllegalArgumentException(
-        'formats must be a list of ImageFormat objects: filter defaultFormats by name',
-        null,
-        1,
-      );
-    }
+    checkFormats(formats);
     const fit = options.fit && shapeOf(options.fit, 'inside');
     this.#settings = { autoOrient, previews, page, formats, fit, failOn, limits: resolveLimits(options.limits) };
     this.#open = prepareImageSource(source);
@@ -150,6 +144,15 @@ export class ImageProducer extends EventProducer {
       throw error;
     }
   }
+}
+
+export function checkFormats(formats: readonly ImageFormat[]): void {
+  if (Array.isArray(formats) && formats.every((format) => typeof format?.decode === 'function')) return;
+  throw new IllegalArgumentException(
+    'formats must be a list of ImageFormat objects: filter defaultFormats by name',
+    null,
+    1,
+  );
 }
 
 /** A limit in the wrong place would guard nothing, in silence. */

@@ -1,6 +1,7 @@
 import { PassThrough, pipeline, type Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ignore } from '../src/async/promises.js';
+import { type ImageSource, prepareImageSource } from './file-source.js';
 
 const PIECES_PER_SECOND = 50;
 
@@ -21,9 +22,13 @@ export async function* throttle(
   }
 }
 
-/** `throttle` as a stream. Ending it ends `stream` at once, even while that is silent. */
-export function slowStream(stream: Readable, rate: number): Readable {
+/** `source` as over a slow link. Ending the stream releases `source` at once, even while that is silent. */
+export function slowStream(source: ImageSource, rate: number): Readable {
+  const opened = prepareImageSource(source)();
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for (let next = await opened.next(); !next.done; next = await opened.next()) yield next.value as Uint8Array;
+  }
   const slow = new PassThrough();
-  pipeline(throttle(stream, rate), slow, ignore);
-  return slow.on('close', () => stream.destroy());
+  pipeline(throttle(chunks(), rate), slow, ignore);
+  return slow.on('close', () => opened.release());
 }

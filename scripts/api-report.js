@@ -3,7 +3,8 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { createProgram } from '../dist/cli/program.js';
-import { ROUTES } from '../dist/server/routes.js';
+import { IMAGE_ROUTES } from '../dist/server/handler.js';
+import { SITE_ROUTES } from '../dist/server/site.js';
 
 const update = process.argv.includes('--update');
 mkdirSync('build/api', { recursive: true });
@@ -50,12 +51,15 @@ const flags = createProgram(new AbortController().signal).commands.flatMap((comm
   ),
 ]);
 
+const routes = [...SITE_ROUTES, ...IMAGE_ROUTES].map(([method, path]) => `${method} ${path}`);
+
 const snapshots = {
   'index.api.md': typesOf('index'),
   'heic.api.md': typesOf('heic'),
   'java.api.md': typesOf('java'),
+  'server.api.md': typesOf('server'),
   'browser.txt': `${Object.keys(await import('../dist/browser.js')).join('\n')}\n`,
-  'commands.txt': `${[...flags, '', ...ROUTES.map(([method, path]) => `${method} ${path}`)].join('\n')}\n`,
+  'commands.txt': `${[...flags, '', ...routes].join('\n')}\n`,
 };
 for (const [name, text] of Object.entries(snapshots)) {
   if (update) writeFileSync(`api/${name}`, text);

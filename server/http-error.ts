@@ -1,4 +1,5 @@
-import { ImageError, type ImageErrorCode } from '../src/protocol/errors.js';
+import { hasCode, ImageError, type ImageErrorCode } from '../src/protocol/errors.js';
+import { logFailure } from './secrets.js';
 
 /** An answer that is not about the image's content. */
 export class HttpError extends Error {
@@ -25,21 +26,32 @@ const STATUSES: Record<ImageErrorCode, number> = {
   CONSUMER_FAILED: 500,
 };
 
-export function notFound(): HttpError {
-  return new HttpError(404, 'NOT_FOUND', 'There is nothing at this address');
+export function notFound(message: string): HttpError {
+  return new HttpError(404, 'NOT_FOUND', message);
 }
 
 export function badRequest(message: string): HttpError {
   return new HttpError(400, 'BAD_REQUEST', message);
 }
 
+export function badGateway(message: string): HttpError {
+  return new HttpError(502, 'SOURCE_FAILED', message);
+}
+
 export function busy(message: string): HttpError {
   return new HttpError(503, 'BUSY', message, { 'retry-after': '1' });
+}
+
+/** The failures of an origin are not the client's. */
+export function blameOrigin(error: unknown): never {
+  if (hasCode(error, 'SOURCE_FAILED')) throw badGateway(error.message);
+  if (hasCode(error, 'TIMEOUT')) throw new HttpError(504, 'TIMEOUT', error.message);
+  throw error;
 }
 
 export function toHttpError(error: unknown): HttpError {
   if (error instanceof HttpError) return error;
   if (error instanceof ImageError) return new HttpError(STATUSES[error.code], error.code, error.message);
-  console.error(error);
+  logFailure('the server failed', error);
   return new HttpError(500, 'INTERNAL', 'The server failed');
 }

@@ -1,15 +1,14 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
-import { resolveLimits } from '../src/protocol/limits.js';
-import type { Decoder } from './decoding.js';
-import { type Capacity, Decoding } from './decoding.js';
-import { Exchange, type Timeouts } from './exchange.js';
+import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { busy, HttpError } from './http-error.js';
-import type { Library } from './library.js';
-import { route } from './routes.js';
+import type { Library } from './libraries/library.js';
+import { breakOff, type NodeListenerOptions, toNodeListener } from './node-listener.js';
+import type { Settings } from './options.js';
+import { siteOf } from './site.js';
 
-export interface ServerOptions extends Capacity, Timeouts {
+export interface ServerOptions extends NodeListenerOptions {
   host: string;
   port: number;
   /** Gets a line for each answer. It may hold anything that the client sent. */
@@ -25,39 +24,49 @@ export interface RunningServer {
 const LOOPBACK_ADDRESS = /^((::ffff:)?127\.|::1$)/;
 const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 
-export async function startServer(library: Library, decoder: Decoder, options: ServerOptions): Promise<RunningServer> {
-  const decoding = new Decoding(decoder, options);
-  const running = new Set<Promise<void>>();
+/** Past the deadline, what leaves within this time still goes out: the error that says so. */
+const LAST_WORDS_MS = 250;
+
+export async function startServer(
+  library: Library,
+  settings: Settings,
+  options: ServerOptions,
+): Promise<RunningServer> {
+  const { deadline, limits } = settings;
   // The deadline takes the place of Node's own time-out for a request.
-  const server = createServer({ requestTimeout: 0, headersTimeout: Math.min(options.deadline, 60_000) });
+  const server = createServer({ requestTimeout: 0, headersTimeout: Math.min(deadline, 60_000) });
   await once(server.listen(options.port, options.host), 'listening');
   const { address, port } = server.address() as AddressInfo;
 
+  const site = siteOf(library, settings);
+  const listener = toNodeListener((request) => {
+    if (!server.listening) throw busy('The server is shutting down');
+    // Otherwise a web page could point its own name at this address, and read the folder (DNS rebinding).
+    if (LOOPBACK_ADDRESS.test(address) && !LOOPBACK_HOST.test(request.headers.get('host') ?? 'localhost')) {
+      throw new HttpError(403, 'FOREIGN_HOST', 'On loopback the Host must be localhost or a loopback address');
+    }
+    return site(request);
+  }, options);
+
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const start = performance.now();
-    const exchange = new Exchange(request, response, options);
-    try {
-      if (!server.listening) throw busy('The server is shutting down');
-      // Otherwise a web page could point its own name at this address, and read the folder (DNS rebinding).
-      if (LOOPBACK_ADDRESS.test(address) && !LOOPBACK_HOST.test(request.headers.host ?? 'localhost')) {
-        throw new HttpError(403, 'FOREIGN_HOST', 'On loopback the Host must be localhost or a loopback address');
-      }
-      await route(exchange, decoding, library);
-    } catch (error) {
-      exchange.sendError(error);
-    }
-    const status = (await exchange.end()) ? response.statusCode : 'cut off';
+    let status: number | string = 'cut off';
+    response.once('finish', () => {
+      if (!request.socket.destroyed) status = response.statusCode;
+    });
+    closeAfter(Math.min(deadline + LAST_WORDS_MS, LONGEST_TIMER_MS), request, response);
+    listener(request, response);
+    await new Promise((resolve) => response.once('close', resolve));
     options.log(`${request.method} ${request.url} ${status} ${Math.round(performance.now() - start)} ms`);
   }
 
+  const running = new Set<Promise<void>>();
   server.on('request', (request, response) => {
     const answered = answer(request, response).finally(() => running.delete(answered));
     running.add(answered);
   });
-
-  const { maxBytes } = resolveLimits(decoder.limits);
   server.on('checkContinue', (request, response) => {
-    if (!(Number(request.headers['content-length']) > maxBytes)) response.writeContinue();
+    if (!(Number(request.headers['content-length']) > limits.maxBytes)) response.writeContinue();
     server.emit('request', request, response);
   });
 
@@ -69,4 +78,16 @@ export async function startServer(library: Library, decoder: Decoder, options: S
       server.closeAllConnections();
     },
   };
+}
+
+/** Closes the connection after `ms`, unless the answer has left and the request, even a refused one, has ended. */
+function closeAfter(ms: number, request: IncomingMessage, response: ServerResponse): void {
+  const { socket } = request;
+  const timer = setTimeout(() => (response.writableFinished ? socket.destroy() : breakOff(response)), ms).unref();
+  function over(): void {
+    clearTimeout(timer);
+    socket.off('close', over);
+  }
+  socket.once('close', over);
+  response.once('close', () => (request.complete ? over() : request.once('end', over)));
 }

@@ -7,8 +7,9 @@ import { ByteQueue } from '../src/bytes/byte-queue.js';
 import type { ByteReader } from '../src/bytes/byte-reader.js';
 import { type ByteSource, prepareSource } from '../src/bytes/byte-source.js';
 import { SourceReader } from '../src/bytes/source-reader.js';
-import { ImageError, messageOf } from '../src/protocol/errors.js';
+import { ImageError } from '../src/protocol/errors.js';
 import type { Limits } from '../src/protocol/limits.js';
+import { logFailure } from './secrets.js';
 
 const MEMORY_BYTES = 1 << 20;
 const READ_BYTES = 256 * 1024;
@@ -75,9 +76,8 @@ export class Spool implements AsyncIterable<Uint8Array> {
   }
 }
 
-/** The cause names a local path, so only the log gets it. */
 function failDisk(cause: unknown): never {
-  console.error(`rasterflow: an upload could not wait in the temporary folder: ${messageOf(cause)}`);
+  logFailure('an upload could not wait in the temporary folder', cause);
   throw new ImageError('CONSUMER_FAILED', 'The server has no room for the upload', { cause });
 }
 

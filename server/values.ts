@@ -19,3 +19,7 @@ export function parseFit(text: string): Partial<Size> {
     'A size is width x height, such as 400x300; one side may be left out, and one number is a square.',
   );
 }
+
+export function formatSize({ width, height }: Partial<Size>): string {
+  return `${width ?? ''}x${height ?? ''}`;
+}

@@ -24,7 +24,7 @@ test('every link leads somewhere', () => {
 test.each([
   [
     'export',
-    ['index', 'heic', 'java'].map((entry) => `api/${entry}.api.md`),
+    ['index', 'heic', 'java', 'server'].map((entry) => `api/${entry}.api.md`),
     /^export (?:abstract )?\w+ (\w+)/gm,
     'docs/api.md',
   ],

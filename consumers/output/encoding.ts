@@ -1,3 +1,4 @@
+import { prepended } from '../../src/async/prepended.js';
 import { onAbort } from '../../src/async/promises.js';
 import { timeSliced } from '../../src/async/time-slice.js';
 import { exifFor } from '../../src/containers/exif.js';
@@ -15,7 +16,7 @@ import { follow, takeHeader } from '../../src/protocol/iterate.js';
 import type { Metadata, MetadataNotes } from '../../src/protocol/metadata.js';
 import { withoutPreviews } from '../../src/protocol/offer.js';
 import { metadataNotesOf } from '../../src/protocol/producer.js';
-import type { OutputFormat, Part, Subject } from '../encoders/encoder.js';
+import type { Encoder, OutputFormat, Part, Subject } from '../encoders/encoder.js';
 import type { Moment } from '../encoders/moments.js';
 import { momentsOf, retimed } from '../encoders/moments.js';
 import type { EncodeOptions } from './options.js';
@@ -49,16 +50,8 @@ export async function startEncoding(
 ): Promise<Encoding> {
   const source = follow(producer, { signal, demand: withoutPreviews });
   const init = await takeHeader(source);
-  const encoder = chooseEncoder(init, options);
-  const { name: format, maxSide } = encoder;
-  checkEncodeOptions({ ...options, format });
-  if (Math.max(init.width, init.height) > maxSide) {
-    throw new ImageError(
-      'LIMIT_EXCEEDED',
-      `The image is ${describeSize(init)}, but a side in ${format} can be at most ${maxSide} pixels`,
-    );
-  }
-
+  const encoder = encoderFor(init, options);
+  const format = encoder.name;
   const facts: FileFacts = {
     format,
     mediaType: `image/${format}`,
@@ -95,6 +88,18 @@ export async function startEncoding(
     yield* encoder.encodeStill({ ...subject, init: headerOf(canvas, init) }, timeSliced(splitIntoBands(canvas.view())));
   }
   return { facts, parts: parts() };
+}
+
+/** Throws if the encoder that the options choose cannot take them, or cannot hold the image. */
+export function encoderFor(init: InitEvent, options: EncodeOptions): Encoder {
+  const encoder = chooseEncoder(init, options);
+  const { name: format, maxSide } = encoder;
+  checkEncodeOptions({ ...options, format });
+  if (Math.max(init.width, init.height) <= maxSide) return encoder;
+  throw new ImageError(
+    'LIMIT_EXCEEDED',
+    `The image is ${describeSize(init)}, but a side in ${format} can be at most ${maxSide} pixels`,
+  );
 }
 
 /** Has `take` read all parts of the file. If `failure` aborts, the producer is left and the reason is thrown. */
@@ -142,11 +147,6 @@ async function paintFrame(canvas: Canvas, events: AsyncIterator<ImageEvent>): Pr
 function headerOf(canvas: Canvas, init: InitEvent): InitEvent {
   const colorType = init.info.colorType === 'gray' && isNeutral(canvas.view()) ? 'gray' : 'rgb';
   return { ...init, info: { ...init.info, colorType, hasAlpha: !isOpaque(canvas.view()) } };
-}
-
-async function* prepended<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {
-  yield first;
-  yield* rest;
 }
 
 async function* counted(moments: AsyncIterable<Moment>, facts: FileFacts): AsyncGenerator<Moment> {

@@ -51,6 +51,7 @@ export function openNodeStream(stream: NodeStream): OpenSource {
       return { done: true };
     },
     release() {
+      if (released) return;
       released = true;
       for (const event of WAKING_EVENTS) stream.off(event, wake);
       wake();

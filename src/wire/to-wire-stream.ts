@@ -1,4 +1,5 @@
 import { quietly } from '../async/promises.js';
+import { streamOf } from '../bytes/stream-of.js';
 import type { XImageProducer } from '../protocol/contracts.js';
 import { follow } from '../protocol/iterate.js';
 import { deflate } from './compression.js';
@@ -32,23 +33,13 @@ export function toWireStream(
   const left = new AbortController();
   const sequence = follow(producer, { signal: left.signal });
   const records = writeWire(sequence, compress === true ? deflate : compress || undefined);
-  return new ReadableStream(
-    {
-      async pull(controller) {
-        const { done, value } = await records.next();
-        if (left.signal.aborted) return;
-        if (done) controller.close();
-        else controller.enqueue(value);
-      },
-      async cancel() {
-        left.abort();
-        // A production that has not begun starts and ends here, which lets go of its source.
-        quietly(() => sequence.next());
-        await records.return(undefined);
-      },
-    },
-    { highWaterMark: 0 },
-  );
+  function release(): void {
+    left.abort();
+    // A production that has not begun starts and ends here, which lets go of its source.
+    quietly(() => sequence.next());
+    quietly(() => records.return(undefined));
+  }
+  return streamOf({ next: () => records.next(), release });
 }
 
 /**

@@ -4,6 +4,7 @@ import { useBrowser } from '../support/browser.js';
 import { flipBook } from '../support/builders/gif.js';
 import { picture } from '../support/builders/pictures.js';
 import { scratch } from '../support/files.js';
+import { listen } from '../support/listen.js';
 import { expectSamePixels, record, sharpPixels } from '../support/record.js';
 import { serve } from '../support/server.js';
 
@@ -12,10 +13,10 @@ const soon = { timeout: 20_000, interval: 30 };
 const newPage = useBrowser();
 
 /** The viewer of a folder with these files, or of the samples. */
-async function open(files) {
+async function open(files, ...flags) {
   const path = scratch();
   for (const [name, content] of Object.entries(files ?? {})) writeFileSync(path(name), content);
-  const { url } = await (files ? serve(path()) : serve());
+  const { url } = await (files ? serve(path(), ...flags) : serve(...flags));
   const page = await newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error));
@@ -43,7 +44,7 @@ test('paints the top first, and ends with exact pixels and both times', async ()
   await expect.poll(async () => truth.equals(await pixelsOf(page)), soon).toBe(true);
   const [first, last] = (await page.locator('dd').allTextContents()).map(Number.parseFloat);
   expect(first).toBeLessThan(last);
-  expect([await page.locator('#image').textContent(), await page.locator('img').count()]).toEqual([
+  expect([await page.locator('#image').textContent(), await page.locator('img[src=x]').count()]).toEqual([
     '<img src=x> é.jpg',
     0,
   ]);
@@ -81,4 +82,30 @@ test('offers samples, and takes a dropped file in a format that browsers lack', 
   await page.getByText('tiff 64×48').waitFor();
   await expect.poll(async () => (await pixelsOf(page)).at(-1), soon).toBe(255);
   expectSamePixels(await pixelsOf(page), await sharpPixels(tiff));
+});
+
+test('shows the resized image with its bytes, and an address that gives the same', async () => {
+  const page = await open({ 'a b.jpg': photo, 'page.jpg': '<!doctype html>' });
+  await page.getByText('image/webp, 400×300').waitFor();
+  await page.getByLabel('Size').selectOption('cover=256x256');
+  await page.getByLabel('Format').selectOption('png');
+  const facts = await page.getByText('image/png, 256×256').textContent();
+  expect(await page.getByAltText('The resized image').evaluate((image) => image.naturalWidth)).toBe(256);
+  const address = await page.getByRole('link').getAttribute('href');
+  expect(address).toMatch(/\/images\/a%20b.jpg\?format=png&cover=256x256$/);
+  expect(facts).toContain(`${(await (await fetch(address)).blob()).size.toLocaleString('en')} bytes`);
+
+  await page.locator('#image').selectOption('page.jpg');
+  await page.locator('figure').getByText('HTML').waitFor();
+  expect(await page.locator('img').count()).toBe(0);
+});
+
+test("asks for a path on an origin, and offers only the server's sizes", async () => {
+  const origin = await listen((_, response) => response.end(photo));
+  const page = await open(undefined, '--origin', origin, '--sizes', '120x,64x64');
+  await page.getByLabel('Path').fill('any/photo.jpg');
+  await page.keyboard.press('Enter');
+  await page.getByText('image/webp, 120×90').waitFor();
+  await page.locator('li.done').waitFor();
+  expect(await page.locator('#size option').allTextContents()).toEqual(['Inside 120x', 'Inside 64x64']);
 });

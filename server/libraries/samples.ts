@@ -1,7 +1,8 @@
 import sharp, { type Sharp } from 'sharp';
-import { codecQueue } from '../src/async/codec-queue.js';
+import { codecQueue } from '../../src/async/codec-queue.js';
 import type { Library } from './library.js';
 import { scenePixels } from './scene.js';
+import { contentValidator } from './validators.js';
 
 const STILL = { width: 1600, height: 1000 };
 const FRAME = { width: 480, height: 300 };
@@ -38,7 +39,11 @@ export function openSamples(): Library {
     return samples;
   }
   return {
+    isRemote: false,
     list: async () => Array.from(await load(), ([name, { length }]) => ({ name, bytes: length })),
-    find: async (name) => (await load()).get(name),
+    async find(name) {
+      const source = (await load()).get(name);
+      return source && { source, validator: contentValidator(source) };
+    },
   };
 }

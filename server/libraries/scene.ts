@@ -1,5 +1,5 @@
 import sharp from 'sharp';
-import type { Size } from '../src/pixels/geometry.js';
+import type { Size } from '../../src/pixels/geometry.js';
 
 const RIDGES = ['#8a4f7d', '#5e3a73', '#3a2a5c', '#201b3f'];
 

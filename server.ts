@@ -1,0 +1,3 @@
+export { createImageHandler, type ImageHandler } from './server/handler.js';
+export { type NodeListenerOptions, toNodeListener } from './server/node-listener.js';
+export type { ImageHandlerOptions } from './server/options.js';

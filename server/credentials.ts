@@ -1,0 +1,13 @@
+/** `fetch` refuses credentials in a URL. As a header, it takes them, and drops them on a redirect to another origin. */
+export function splitCredentials(address: URL): { url: URL; headers: Record<string, string> } {
+  const url = new URL(address);
+  if (!url.username && !url.password) return { url, headers: {} };
+  const credentials = Buffer.from(percentDecode(`${url.username}:${url.password}`), 'latin1');
+  url.username = url.password = '';
+  return { url, headers: { authorization: `Basic ${credentials.toString('base64')}` } };
+}
+
+/** Gives a character for each byte. Unlike `decodeURIComponent`, it lets a lone % stand. */
+export function percentDecode(text: string): string {
+  return text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+}

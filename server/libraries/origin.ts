@@ -1,0 +1,60 @@
+import { releaseSource } from '../../producers/file-source.js';
+import { IllegalArgumentException } from '../../src/connection/exceptions.js';
+import { percentDecode, splitCredentials } from '../credentials.js';
+import { badGateway } from '../http-error.js';
+import type { Library } from './library.js';
+import { foundIn } from './loader.js';
+
+const REDIRECTS = [301, 302, 303, 307, 308];
+const MAX_REDIRECTS = 5;
+
+/** An empty or a dot segment as any server might read one: with `\` for `/`, with spaces, or with a `;` after it. */
+const UNSAFE_PATH = /(^|[/\\])[.\s]*($|[/\\;])|\0/;
+/** Nobody decodes a path more often. */
+const MAX_DECODINGS = 4;
+
+/** The files under one URL. Its credentials and its query go with each request, and nothing of the client's does. */
+export function openOrigin(origin: string | URL): Library {
+  if (!/^https?:\/\//i.test(String(origin)) || !URL.canParse(origin)) {
+    // The value may hold a password.
+    throw new IllegalArgumentException('origin must be a valid URL that starts with http:// or https://');
+  }
+  const { url: base, headers } = splitCredentials(new URL(origin));
+  if (!base.pathname.endsWith('/')) base.pathname += '/';
+
+  const isInside = (url: URL): boolean =>
+    url.origin === base.origin &&
+    url.pathname.startsWith(base.pathname) &&
+    staysBelow(url.pathname.slice(base.pathname.length));
+
+  /** `fetch` would follow a redirect to anywhere, so each is checked here. */
+  async function get(url: URL, signal: AbortSignal, redirects = 0): Promise<Response> {
+    const response = await fetch(base.origin + url.pathname + (url.search || base.search), {
+      headers,
+      signal,
+      redirect: 'manual',
+    });
+    const location = response.headers.get('location');
+    if (!REDIRECTS.includes(response.status) || location === null) return response;
+    releaseSource(response);
+    const next = URL.canParse(location, url) ? new URL(location, url) : undefined;
+    if (!next || !isInside(next)) throw badGateway('The origin redirects to a place outside it');
+    if (redirects === MAX_REDIRECTS) throw badGateway(`The origin redirects more than ${MAX_REDIRECTS} times`);
+    return get(next, signal, redirects + 1);
+  }
+
+  return {
+    isRemote: true,
+    async find(name, signal) {
+      const path = name.split('/').map(encodeURIComponent).join('/');
+      return staysBelow(path) ? foundIn(await get(new URL(path, base), signal)) : undefined;
+    },
+  };
+}
+
+/** Whether a relative path stays below its base, even behind proxies that each decode it once more. */
+function staysBelow(path: string, decodings = 0): boolean {
+  if (UNSAFE_PATH.test(path) || decodings > MAX_DECODINGS) return false;
+  const decoded = percentDecode(path);
+  return decoded === path || staysBelow(decoded, decodings + 1);
+}

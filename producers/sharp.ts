@@ -1,11 +1,12 @@
 import { availableParallelism } from 'node:os';
 import sharp, { type Metadata, type ResizeOptions, type Sharp, type SharpOptions } from 'sharp';
 import { codecQueue } from '../src/async/codec-queue.js';
-import { viewOf } from '../src/bytes/bytes.js';
+import { concat, viewOf } from '../src/bytes/bytes.js';
 import { areaOf, describeSize, type Size, sameSize, wholeOf } from '../src/pixels/geometry.js';
 import { GRAY_8, indexGrays } from '../src/pixels/gray.js';
 import { isNeutral, isOpaque } from '../src/pixels/inspect.js';
 import { bytesOf, directPixels, type Pixels } from '../src/pixels/pixels.js';
+import { recycle } from '../src/pixels/recycle.js';
 import { corrupt, ImageError, unsupported } from '../src/protocol/errors.js';
 import type { Sizing } from '../src/scaling/scaling.js';
 
@@ -21,7 +22,11 @@ export const LONGEST_SVG_SIDE = 32_767;
 
 /** Whether a second call would run beside a first. Without glibc's allocator, sharp itself keeps two cores busy with a JPEG. */
 export function hasIdleCore(): boolean {
-  return codecQueue.idle && availableParallelism() >= 2 * Math.min(2, sharp.concurrency());
+  return codecQueue.running === 0 && availableParallelism() >= 2 * Math.min(2, sharp.concurrency());
+}
+
+export function areCoresBusy(): boolean {
+  return codecQueue.free === 0 || codecQueue.running >= availableParallelism();
 }
 
 export interface SharpRequest {
@@ -52,15 +57,16 @@ interface RawResult {
   info: Size & { channels: number };
 }
 
-/** Decodes a whole file, as stored: without its orientation. */
-export async function decodeWithSharp(file: Uint8Array, request: SharpRequest): Promise<Pixels> {
+/** Decodes a whole file, as stored: without its orientation. A file in parts is joined only while sharp reads it. */
+export async function decodeWithSharp(file: Uint8Array | Uint8Array[], request: SharpRequest): Promise<Pixels> {
   const { fit, deep } = request;
   const size = fit?.init ?? request.size;
   const run = (resize?: ResizeOptions): Promise<RawResult> =>
     call(request, () => {
-      const image = pipelineFor(file, request);
+      const whole = Array.isArray(file) ? concat(file) : file;
+      const image = pipelineFor(whole, request);
       if (resize) image.resize(resize);
-      return image.toBuffer({ resolveWithObject: true });
+      return image.toBuffer({ resolveWithObject: true }).finally(() => whole !== file && recycle(whole));
     });
   let result = await run(fit?.sizing);
   // The size has been announced, so it holds even where a loader rounds in its own way.

@@ -9,6 +9,9 @@ import type { CodecOptions, Subject } from './encoder.js';
 /** Frames or bands that one image has with the codec at a time. */
 export const ENCODES_IN_FLIGHT = Math.min(3, availableParallelism() + 1);
 
+/** An encode frees pixels and a decode makes more, so under load the encodes go first. */
+const HEAD_START_MS = 2000;
+
 /** The pixels as sharp's input, without an alpha channel if they need none. */
 export function load(pixels: Pixels, opaque = isOpaque(pixels)): Sharp {
   const { width, height } = pixels;
@@ -21,7 +24,7 @@ export function inBytes(pixels: Pixels): Pixels {
 }
 
 export function finish(image: Sharp, { signal }: Subject): Promise<Uint8Array> {
-  return codecQueue.run(() => image.toBuffer(), signal);
+  return codecQueue.run(() => image.toBuffer(), signal, HEAD_START_MS);
 }
 
 /** The options among `names` that are set. sharp takes even an `undefined` quality as a wish for a palette. */

@@ -4,14 +4,15 @@ import { onAbort } from './promises.js';
 export class Semaphore {
   readonly #slots: number;
   #free: number;
-  readonly #queue = new Set<() => void>();
+  /** What starts each waiting task, and the time from which it counts as waiting. */
+  readonly #queue = new Map<() => void, number>();
 
   constructor(slots: number) {
     this.#slots = this.#free = slots;
   }
 
-  get idle(): boolean {
-    return this.#free === this.#slots;
+  get running(): number {
+    return this.#slots - this.#free;
   }
 
   get free(): number {
@@ -22,28 +23,37 @@ export class Semaphore {
     return this.#queue.size;
   }
 
-  /** A task that has started keeps its slot to its end, whatever the signal does. */
-  async run<T>(task: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+  /**
+   * A task that has started keeps its slot to its end, whatever the signal does. With `headStartMs` it goes before
+   * those that have waited for less than that.
+   */
+  async run<T>(task: () => Promise<T>, signal?: AbortSignal, headStartMs = 0): Promise<T> {
     signal?.throwIfAborted();
     if (this.#free > 0) this.#free--;
-    else await this.#turn(signal);
+    else await this.#turn(signal, performance.now() - headStartMs);
     try {
       return await task();
     } finally {
-      const [next] = this.#queue;
-      if (next) next();
-      else this.#free++;
+      this.#handOn();
     }
   }
 
-  #turn(signal: AbortSignal | undefined): Promise<void> {
+  #handOn(): void {
+    let next: (() => void) | undefined;
+    let earliest = Number.POSITIVE_INFINITY;
+    for (const [start, since] of this.#queue) if (since < earliest) [next, earliest] = [start, since];
+    if (next) next();
+    else this.#free++;
+  }
+
+  #turn(signal: AbortSignal | undefined, since: number): Promise<void> {
     return new Promise((resolve, reject) => {
       const start = (): void => {
         this.#queue.delete(start);
         stopListening();
         resolve();
       };
-      this.#queue.add(start);
+      this.#queue.set(start, since);
       const stopListening = onAbort(signal, () => {
         this.#queue.delete(start);
         reject(signal?.reason);

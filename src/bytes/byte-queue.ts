@@ -15,11 +15,11 @@ export class ByteQueue {
     return this.#end - this.#start;
   }
 
-  /** Makes room for `count` more bytes. */
-  reserve(count: number): void {
+  /** Makes room for `count` more bytes, or for `wanted` if it has to grow. */
+  #reserve(count: number, wanted: number): void {
     if (this.#end + count <= this.#buffer.length) return;
     const waiting = this.#buffer.subarray(this.#start, this.#end);
-    this.#buffer = new Uint8Array(Math.max(MIN_CAPACITY, waiting.length + Math.max(waiting.length, count)));
+    this.#buffer = new Uint8Array(Math.max(MIN_CAPACITY, waiting.length + Math.max(wanted, count)));
     this.#buffer.set(waiting);
     this.#start = 0;
     this.#end = waiting.length;
@@ -27,9 +27,9 @@ export class ByteQueue {
     this.#isShared = false;
   }
 
-  /** Copies `bytes` in. */
-  append(bytes: Uint8Array): void {
-    this.reserve(bytes.length);
+  /** Copies `bytes` in. A full queue doubles, unless `expected` tells how much is to come, `bytes` included. */
+  append(bytes: Uint8Array, expected = this.length): void {
+    this.#reserve(bytes.length, expected);
     this.#buffer.set(bytes, this.#end);
     this.#end += bytes.length;
   }

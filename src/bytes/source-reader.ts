@@ -10,6 +10,8 @@ import type { ByteReader } from './byte-reader.js';
 import type { OpenSource } from './open-source.js';
 
 const READ_AHEAD_BYTES = 512 * 1024;
+/** A source's size is only its claim, so it is believed up to this many times what has come. */
+const TRUSTED_GROWTH = 16;
 
 export function truncated(bytes: number): ImageError {
   return new ImageError('TRUNCATED', `The file is cut short: it ends after ${bytes} bytes`);
@@ -153,6 +155,12 @@ export class SourceReader implements ByteReader {
     return !this.#ended && (this.#received < this.#wanted || this.buffered < ahead);
   }
 
+  /** A format that has buffered more than the read-ahead gathers the file, so the queue grows to its size at once. */
+  get #expected(): number | undefined {
+    const rest = (this.size ?? 0) - this.#received;
+    return this.buffered > READ_AHEAD_BYTES && rest > 0 ? Math.min(rest, TRUSTED_GROWTH * this.buffered) : undefined;
+  }
+
   #pump(): void {
     if (!this.#pumping && this.#hungry) this.#fill();
   }
@@ -178,7 +186,7 @@ export class SourceReader implements ByteReader {
     const total = this.#received + chunk.byteLength;
     const allowed = bytesOf(chunk).subarray(0, this.#limits.maxBytes - this.#received);
     if (this.#source.complete) this.#queue.adopt(allowed);
-    else this.#queue.append(allowed);
+    else this.#queue.append(allowed, this.#expected);
     this.#received += allowed.length;
     this.#arrival.notify();
     this.#report(false);

@@ -35,7 +35,7 @@ export async function* decodeBands(
 
   async function* pieces(): AsyncGenerator<Piece> {
     try {
-      for await (const rows of gatherBands(reader, walker, layout.down, decoder.down, fullRows, plan.patienceMs)) {
+      for await (const rows of gatherBands(reader, walker, layout.down, decoder.down, fullRows, plan)) {
         for (const columns of stretches) yield { rows, columns };
       }
       warnings.push(...walker.warnings);
@@ -60,7 +60,7 @@ async function* gatherBands(
   stored: Axis,
   down: CutAxis,
   fullRows: number,
-  patienceMs: BandPlan['patienceMs'],
+  { patienceMs, firstShare }: BandPlan,
 ): AsyncGenerator<Stretch> {
   const slice = new TimeSlice();
   /** The rows that earlier bands have had. */
@@ -88,7 +88,7 @@ async function* gatherBands(
 
   try {
     while (walker.rows < stored.mcus) {
-      const goal = endOfBand(done, stored.mcus, fullRows, down.shared);
+      const goal = endOfBand(done, stored.mcus, fullRows, down.shared, firstShare);
       reader.take(walker.walk(reader.peek(), goal));
       if (walker.endedEarly) return yield* endEarly();
       // A lone 0xff says nothing until its second byte is here.
@@ -107,10 +107,9 @@ async function* gatherBands(
   }
 }
 
-/** The first band is short, so that the first pixels come soon and the other cores have work. */
-function endOfBand(start: number, rows: number, fullRows: number, shared: number): number {
+function endOfBand(start: number, rows: number, fullRows: number, shared: number, firstShare: number): number {
   const least = Math.max(shared + 1, Math.ceil(fullRows / 6));
-  const wanted = start === 0 ? fullRows / 4 : Math.min(fullRows, (rows - start) * SHARE_OF_REST);
+  const wanted = Math.min(fullRows * (start === 0 ? firstShare : 1), (rows - start) * SHARE_OF_REST);
   const end = start + Math.max(least, Math.ceil(wanted));
   return end + least / 2 > rows ? rows : end;
 }

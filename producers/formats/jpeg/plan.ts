@@ -16,8 +16,9 @@ const MOST_STORED_PIXELS = 1 << 22;
 const WIDEST_BAND = 8192;
 const TILE_WIDTH = 2048;
 const TILE_PIXELS = 450_000;
-/** How long finished rows wait for more: briefly if somebody watches them, and longer if they only go to a file. */
-const PATIENCE_MS = { watched: 10, unwatched: { first: 200, later: 600 } };
+/** Rows that somebody watches go out soon. Those that only go to a file wait longer, since each call has its price. */
+const watched = (factor: number): Pace => ({ firstShare: 1 / 4, patienceMs: { first: 0, later: 10 * factor } });
+const UNWATCHED: Pace = { firstShare: 1, patienceMs: { first: 200, later: 600 } };
 /** A reduced side keeps this many pixels, so that the odd ones that it drops do not show. */
 const SHORTEST_REDUCED_SIDE = 32;
 
@@ -29,14 +30,20 @@ export interface Circumstances {
   previews: boolean;
 }
 
-export interface BandPlan {
+interface Pace {
+  /** The first band's share of a full one. */
+  firstShare: number;
+  /** How long finished rows wait for more. */
+  patienceMs: { first: number; later: number };
+}
+
+export interface BandPlan extends Pace {
   /** What sharp reduces each piece by. */
   factor: number;
   tiles: number;
   /** The stored pixels in a full band. */
   pixels: number;
   inFlight: number;
-  patienceMs: { first: number; later: number };
 }
 
 /** How a baseline scan is decoded: by a short cut if there is one, and in bands if there is none or it meets damage. */
@@ -64,11 +71,11 @@ function bandPlanOf({ frame, hasProfile }: Header, { reduction, previews }: Circ
   const target = reduction?.init ?? frame;
   const most = Math.min(width / target.width, height / target.height, Math.min(width, height) / SHORTEST_REDUCED_SIDE);
   const factor = [8, 4, 2].find((each) => each <= most) ?? 1;
-  const patienceMs = previews ? { first: 0, later: factor * PATIENCE_MS.watched } : PATIENCE_MS.unwatched;
+  const pace = previews ? watched(factor) : UNWATCHED;
   if (width > WIDEST_BAND * factor && !hasProfile) {
     const tiles = Math.ceil(width / factor / TILE_WIDTH);
-    return { factor, patienceMs, tiles, pixels: tiles * TILE_PIXELS * factor, inFlight: 2 };
+    return { ...pace, factor, tiles, pixels: tiles * TILE_PIXELS * factor, inFlight: 2 };
   }
   const pixels = Math.min(MOST_STORED_PIXELS, factor ** 2 * (hasProfile ? PROFILED_PIECE_PIXELS : PIECE_PIXELS));
-  return { factor, patienceMs, tiles: 1, pixels, inFlight: CALLS_IN_FLIGHT };
+  return { ...pace, factor, tiles: 1, pixels, inFlight: CALLS_IN_FLIGHT };
 }

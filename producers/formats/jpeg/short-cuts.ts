@@ -7,7 +7,6 @@ import { concat } from '../../../src/bytes/bytes.js';
 import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { slicePixels } from '../../../src/pixels/pixels.js';
-import { recycle } from '../../../src/pixels/recycle.js';
 import { corrupt, unless } from '../../../src/protocol/errors.js';
 import type { ImageEvent, WarningEvent } from '../../../src/protocol/events.js';
 import type { Reduction } from '../../format.js';
@@ -33,11 +32,8 @@ export async function decodeInOneCall(
   if (scanBytes < 0) return undefined;
   // Beside a thumbnail's decode, a copy of the file is no small cost.
   const isInOnePiece = header.strayBytes === 0 && header.stored.length === reader.position + rest.length;
-  const file = isInOnePiece
-    ? header.stored
-    : concat([...encodeHeader(header), rest.subarray(0, scanBytes), END_OF_IMAGE]);
+  const file = isInOnePiece ? header.stored : [...encodeHeader(header), rest.subarray(0, scanBytes), END_OF_IMAGE];
   const pixels = await decodeWithSharp(file, { ...request, fit, strict: true }).catch(unless('CORRUPT'));
-  if (!isInOnePiece) recycle(file);
   if (!pixels) return undefined;
   reader.take(scanBytes);
   return [...bandEvents(pixels)];

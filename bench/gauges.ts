@@ -47,8 +47,14 @@ export async function repeat<T>(count: number, work: () => Promise<T>): Promise<
   return results;
 }
 
+/** For each figure, the value that `share` of the runs lie below. */
+export function quantiles<Name extends string>(runs: Record<Name, number>[], share: number): Record<Name, number> {
+  const quantile = (name: Name): number =>
+    runs.map((run) => run[name]).sort((a, b) => a - b)[Math.floor(runs.length * share)];
+  return Object.fromEntries(Object.keys(runs[0]).map((name) => [name, quantile(name as Name)])) as Record<Name, number>;
+}
+
 /** Noise only adds time, so the lower quartile is the steadiest figure. */
 export function lowerQuartiles<Name extends string>(runs: Record<Name, number>[]): Record<Name, number> {
-  const quartile = (name: Name): number => runs.map((run) => run[name]).sort((a, b) => a - b)[runs.length >> 2];
-  return Object.fromEntries(Object.keys(runs[0]).map((name) => [name, quartile(name as Name)])) as Record<Name, number>;
+  return quantiles(runs, 1 / 4);
 }

@@ -22,10 +22,7 @@ import { readSegment } from './markers.js';
 import { MISSING_END, MultiScanDecoder } from './multi-scan.js';
 import { PieceDecoder } from './piece.js';
 import { fitsInMemory, planOf } from './plan.js';
-import { decodeInHalves, decodeInOneCall } from './short-cuts.js';
-import { endsWhole } from './tail.js';
-
-const SHORT_CUTS = { 'one call': decodeInOneCall, halves: decodeInHalves };
+import { takeShortCut } from './short-cuts.js';
 
 export const jpegFormat: ImageFormat = { name: 'jpeg', matches: (head) => spells(head, '\xff\xd8'), decode };
 
@@ -67,7 +64,7 @@ async function* decodeBaseline(
   const atHand = fitsInMemory(reduction?.init ?? scan.init) && (await gatherWhileFast(reader));
   const { shortCut, bands } = planOf(scan.header, { reduction, atHand, hasIdleCore: hasIdleCore(), previews });
 
-  const events = shortCut && endsWhole(scan, reader.peek()) && (await SHORT_CUTS[shortCut](reader, scan, reduction));
+  const events = shortCut && (await takeShortCut(shortCut, reader, scan, reduction));
   if (events) return yield* events;
   const decoder = new PieceDecoder(scan.layout, bands.factor, scan.request);
   const rows = decodeBands(reader, scan, decoder, bands);

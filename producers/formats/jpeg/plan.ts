@@ -46,9 +46,11 @@ export interface BandPlan extends Pace {
   inFlight: number;
 }
 
+export type ShortCut = 'one call' | 'halves';
+
 /** How a baseline scan is decoded: by a short cut if there is one, and in bands if there is none or it meets damage. */
 export interface Plan {
-  shortCut?: 'one call' | 'halves';
+  shortCut?: ShortCut;
   bands: BandPlan;
 }
 

@@ -17,19 +17,31 @@ import type { BaselineScan } from './layout.js';
 import { RESTART_MARKERS, restartCycles, searchable } from './markers.js';
 import type { Piece, Tile } from './piece.js';
 import { PieceDecoder } from './piece.js';
+import type { ShortCut } from './plan.js';
 import { ScanWalker } from './scan-walker.js';
+import { endsWhole } from './tail.js';
 
 /** The lower half starts only after the walk, so the upper one is larger. */
 const WALKED_SHARE = 0.56;
 
-export async function decodeInOneCall(
+export async function takeShortCut(
+  shortCut: ShortCut,
+  reader: ByteReader,
+  scan: BaselineScan,
+  fit: Reduction | undefined,
+): Promise<ImageEvent[] | undefined> {
+  const scanBytes = searchable(reader.peek()).indexOf(END_OF_IMAGE);
+  if (scanBytes < 0 || !endsWhole(scan, reader.peek(), scanBytes)) return undefined;
+  return shortCut === 'halves' ? decodeInHalves(reader, scan) : decodeInOneCall(reader, scan, scanBytes, fit);
+}
+
+async function decodeInOneCall(
   reader: ByteReader,
   { header, request }: BaselineScan,
+  scanBytes: number,
   fit: Reduction | undefined,
 ): Promise<ImageEvent[] | undefined> {
   const rest = reader.peek();
-  const scanBytes = searchable(rest).indexOf(END_OF_IMAGE);
-  if (scanBytes < 0) return undefined;
   // Beside a thumbnail's decode, a copy of the file is no small cost.
   const isInOnePiece = header.strayBytes === 0 && header.stored.length === reader.position + rest.length;
   const file = isInOnePiece ? header.stored : [...encodeHeader(header), rest.subarray(0, scanBytes), END_OF_IMAGE];
@@ -40,7 +52,7 @@ export async function decodeInOneCall(
 }
 
 /** Two calls on two idle cores. */
-export async function decodeInHalves(reader: ByteReader, scan: BaselineScan): Promise<ImageEvent[] | undefined> {
+async function decodeInHalves(reader: ByteReader, scan: BaselineScan): Promise<ImageEvent[] | undefined> {
   const { header, layout, request } = scan;
   const decoder = new PieceDecoder(layout, 1, { ...request, strict: true });
   const [columns] = decoder.across.divide(1);

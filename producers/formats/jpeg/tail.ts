@@ -1,7 +1,7 @@
 import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
 import { unless } from '../../../src/protocol/errors.js';
 import type { BaselineScan } from './layout.js';
-import { RESTART_MARKERS, restartCycles, searchable } from './markers.js';
+import { RESTART_MARKERS, restartCycles } from './markers.js';
 import { ScanWalker } from './scan-walker.js';
 
 /** libvips looks for warnings before each strip of 8 reduced rows, so it misses those of up to 80 stored rows. */
@@ -12,9 +12,7 @@ const LEAST_TAIL_BYTES = 64 * 1024;
  * Whether the last rows of a scan that is at hand are sound, which sharp does not tell. A walk that starts anywhere
  * soon falls into step with the codes. It cannot count the MCUs then, but it sees whether the last one is whole.
  */
-export function endsWhole({ header, layout }: BaselineScan, rest: Uint8Array): boolean {
-  const scanBytes = searchable(rest).indexOf(END_OF_IMAGE);
-  if (scanBytes < 0) return false;
+export function endsWhole({ header, layout }: BaselineScan, rest: Uint8Array, scanBytes: number): boolean {
   const tailBytes = Math.max(LEAST_TAIL_BYTES, Math.ceil((scanBytes * TAIL_ROWS) / header.frame.height));
   const { from, mcusBefore } = startOf(rest.subarray(0, Math.max(0, scanBytes - tailBytes)), header.restartInterval);
   const missing = layout.across.mcus * layout.down.mcus - (mcusBefore ?? 0);

@@ -1,10 +1,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { defaultFormats, ImageError, ImageProducer, WireProducer } from 'rasterflow';
+import { defaultFormats, encodeImage, ImageError, ImageProducer, WireProducer } from 'rasterflow';
 import { heicFormat } from 'rasterflow/heic';
+import { createImageHandler } from 'rasterflow/server';
 import { expect, test } from 'vitest';
 import { random } from '../support/builders/pictures.js';
 import { fromRoot } from '../support/command.js';
-import { DONE, record } from '../support/record.js';
+import { record } from '../support/record.js';
 import { chunked } from '../support/sources.js';
 import { mutate } from './mutate.js';
 import { SPECIMENS } from './specimens.js';
@@ -17,16 +18,20 @@ const FILE_FAULTS = ['UNSUPPORTED_FORMAT', 'TRUNCATED', 'CORRUPT', 'LIMIT_EXCEED
 const limits = { maxPixels: 2e6, maxTotalPixels: 2e7 };
 const formats = [...defaultFormats, heicFormat];
 
+/** Keeping the metadata parses more of it than decoding does. */
+const rewrite = (producer, next) =>
+  encodeImage(producer, { format: ['jpeg', 'png', 'webp'][next(3)], keepMetadata: true }).catch((error) => ({ error }));
+
 async function check(format, file, next) {
   const source = next(2) ? file : chunked(file, [1 + next(file.length), 1 + next(300)]);
   const options = { limits, signal: AbortSignal.timeout(MAX_MS), fit: next(5) ? undefined : { width: 1 + next(30) } };
-  const { status, error } = await record(
+  const producer =
     format === 'wire'
       ? new WireProducer(source, { limits, signal: options.signal })
-      : new ImageProducer(source, { ...options, formats }),
-  );
+      : new ImageProducer(source, { ...options, formats });
+  const { error } = await (format === 'metadata' ? rewrite(producer, next) : record(producer));
   expect(process.memoryUsage.rss()).toBeLessThan(MAX_RESIDENT_BYTES);
-  if (status === DONE) return;
+  if (!error) return;
   expect(error).toBeInstanceOf(ImageError);
   expect(FILE_FAULTS, error.message).toContain(error.code);
   // A parser that trips is reported as CORRUPT too, but with a message that helps nobody.
@@ -51,3 +56,13 @@ test.each(Object.keys(SPECIMENS))(
     expect(Array.from(findings, ([stack, path]) => `${path}: ${stack.split('\n', 3).join(' ')}`)).toEqual([]);
   },
 );
+
+test('every mutant of an address gets an answer that blames the request', { timeout: 0 }, async () => {
+  const [next, handle] = [random(SEED), createImageHandler({ load: () => SPECIMENS.jpeg[0], maxSide: 99 })];
+  const addresses = ['a%20b/c.jpg?format=auto&cover=9x20&position=left+top&quality=50', 'a?fit=x7&format=png'];
+  for (let run = 0; run < RUNS; run++) {
+    const address = mutate(Buffer.from(addresses[run % addresses.length]), next).toString('latin1');
+    const response = await handle(new Request(`http://localhost/images/${address}`, { method: 'HEAD' }));
+    expect([200, 400, 404], address).toContain(response.status);
+  }
+});

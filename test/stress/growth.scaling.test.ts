@@ -1,11 +1,15 @@
-import { ImageProducer, readImage, resize, share } from 'rasterflow';
+import { encodeImage, ImageProducer, readImage, resize, runSinks, share } from 'rasterflow';
+import { heicFormat } from 'rasterflow/heic';
+import { createImageHandler } from 'rasterflow/server';
 import { afterAll, expect, test } from 'vitest';
 import { bmp } from '../support/builders/bmp.js';
 import { apngOfDots, gifOfDots, repeat, webpOfDots } from '../support/builders/floods.js';
-import { gif } from '../support/builders/gif.js';
+import { flipBook, gif } from '../support/builders/gif.js';
+import { tiledHeic } from '../support/builders/heic.js';
 import { jpeg, segment } from '../support/builders/jpeg.js';
 import { bytes, picture } from '../support/builders/pictures.js';
 import { chunk, IEND, imageData, png, pngStart } from '../support/builders/png.js';
+import { heicFile } from '../support/heic/files.js';
 import { consumer, DONE } from '../support/record.js';
 import { chunked } from '../support/sources.js';
 
@@ -23,6 +27,18 @@ const whole = (file) => () => produce(new ImageProducer(file));
 const inPieces = (file, bytes) => () => produce(new ImageProducer(chunked(file, [bytes])));
 const tall = (rows) => picture(500, rows);
 const line = (pixels) => ({ width: 100, height: pixels / 100 });
+const encoded = (file, format, shape) => () =>
+  encodeImage(new ImageProducer(chunked(file, [16_384])).pipe(resize(shape)), {
+    format,
+    effort: format === 'png' ? undefined : 1,
+  });
+
+function askedAtOnce(count) {
+  const file = png(size);
+  const handle = createImageHandler({ load: () => file, queue: count });
+  const ask = async () => (await handle(new Request('http://localhost/images/a?format=png'))).arrayBuffer();
+  return () => Promise.all(Array.from({ length: count }, ask));
+}
 
 test.each([
   ['JPEG rows', 6000, async (n) => inPieces(await tall(n).jpeg().toBuffer(), 16_384)],
@@ -55,6 +71,36 @@ test.each([
   ['PNG bytes, one at a time', 5000, (n) => inPieces(png(line(n)), 1)],
   ['GIF bytes, one at a time', 20_000, (n) => inPieces(gif(line(n)), 1)],
   ['BMP bytes, one at a time', 5000, (n) => inPieces(bmp({ ...line(n), bits: 24 }).file, 1)],
+  ...['jpeg', 'png', 'webp', 'gif', 'avif', 'tiff'].map((format) => [
+    `rows resized into ${format}`,
+    1600,
+    async (n) => encoded(await tall(n).jpeg().toBuffer(), format, { width: 400 }),
+  ]),
+  ...['gif', 'webp', 'apng'].map((format) => [
+    `frames resized into ${format}`,
+    200,
+    (n) => encoded(flipBook(n), format, { width: 10, height: 10, fit: 'contain' }),
+  ]),
+  [
+    'sizes of one decode',
+    20,
+    (n) => {
+      const sinks = Array.from(
+        { length: n },
+        (_, i) => (image) => readImage(image.pipe(resize({ width: 9 + (i % 20) }))),
+      );
+      return () => runSinks(new ImageProducer(png({ width: 200, height: 200 })), { ...sinks });
+    },
+  ],
+  [
+    'HEIC tiles',
+    200,
+    (n) => {
+      const file = tiledHeic([heicFile('ramp')], 64, 640, 6.4 * n);
+      return () => produce(new ImageProducer(chunked(file, [16_384]), { formats: [heicFormat] }));
+    },
+  ],
+  ["requests in the handler's queue", 300, askedAtOnce],
   ['consumers', 5000, (n) => () => produce(new ImageProducer(gifOfDots(20)), n)],
   ['consumers of share', 300, (n) => () => produce(share(new ImageProducer(gifOfDots(20))), n)],
 ])('%s', async (name, count, prepare) => {

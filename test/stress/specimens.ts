@@ -1,10 +1,13 @@
+import { deflateSync, gzipSync } from 'node:zlib';
 import { ImageProducer, toResponse } from 'rasterflow';
+import sharp from 'sharp';
 import { apngAnimation, gifAnimation, webpAnimation } from '../support/builders/animations.js';
 import { BMP_KINDS, bmp } from '../support/builders/bmp.js';
 import { crop, nclx, tiledHeic, turn } from '../support/builders/heic.js';
 import { jpeg } from '../support/builders/jpeg.js';
 import { displayP3, picture } from '../support/builders/pictures.js';
 import { PNG_KINDS, png, profileChunk } from '../support/builders/png.js';
+import { oldStyleLzw, tiff } from '../support/builders/tiff.js';
 import { heicFile } from '../support/heic/files.js';
 
 const size = { width: 37, height: 29 };
@@ -18,6 +21,15 @@ const animated = async (build, options) => (await build({ ...size, frames, ...op
 const wireOf = async (file, compress) =>
   Buffer.from(await toResponse(new ImageProducer(file), { compress }).arrayBuffer());
 
+const ramp = (x, y) => [9 * x, 11 * y, 200 - x];
+const tagged = (image) =>
+  image
+    .withMetadata({ orientation: 6 })
+    .withExifMerge({ IFD0: { Make: 'Camera' }, IFD3: { GPSLatitudeRef: 'N' } })
+    .withXmp('<x:xmpmeta xmlns:x="adobe:ns:meta/" tiff:Orientation="6"/>');
+const drawing =
+  '<?xml version="1.0"?><!-- c --><svg xmlns="http://www.w3.org/2000/svg" width="37" height="29"><circle r="20" fill="red"/></svg>';
+
 /** Small valid files of every kind that is parsed, by format. */
 export const SPECIMENS = {
   jpeg: [
@@ -26,6 +38,7 @@ export const SPECIMENS = {
     jpeg({ ...size, sampling: 'gray' }),
     await encoded((image) => image.jpeg({ progressive: true })),
     await encoded((image) => image.withIccProfile('p3').jpeg()),
+    await sharp(jpeg(size)).withGainMap().jpeg().toBuffer(),
   ],
   'large jpeg': [0, 65].map((restartInterval) =>
     jpeg({ width: 1030, height: 1021, sampling: 'gray', restartInterval }),
@@ -48,17 +61,20 @@ export const SPECIMENS = {
   tiff: [
     await encoded((image) => image.tiff({ compression: 'lzw' })),
     await encoded((image) => image.tiff({ bigtiff: true })),
+    await encoded((image) => image.tiff({ compression: 'deflate', tile: true, tileWidth: 16, tileHeight: 16 }), 4),
+    tiff({ pixel: ramp, tags: { 259: [5] }, compress: oldStyleLzw }),
+    tiff({ pixel: (x, y) => [...ramp(x, y), 7, 153], tags: { 259: [8], 338: [0, 1] }, compress: deflateSync }),
+    tiff({ bits: 16, pixel: ramp, tags: { 262: [8], 274: [6] } }),
   ],
   avif: [await encoded((image) => image.avif({ effort: 0 }), 4)],
   heic: [
     ...['odd', 'gray', '10-bit'].map(heicFile),
     tiledHeic(['ramp', 'waves'].map(heicFile), 64, 100, 90, crop(80, 70), turn(1), nclx(12, 13)),
   ],
-  svg: [
-    Buffer.from(
-      '<?xml version="1.0"?><!-- c --><svg xmlns="http://www.w3.org/2000/svg" width="37" height="29"><circle r="20" fill="red"/></svg>',
-    ),
-  ],
+  svg: [Buffer.from(drawing), gzipSync(drawing)],
+  metadata: await Promise.all(
+    ['jpeg', 'png', 'webp', 'avif'].map((format) => encoded((image) => tagged(image)[format]())),
+  ),
   wire: [
     await wireOf(await animated(gifAnimation), true),
     await wireOf(png({ width: 5, height: 4, bitDepth: 16 }), false),

@@ -91,10 +91,10 @@ test('info goes on after a file that fails', async () => {
   ]);
 });
 
-test('the demo ends by itself, with both times', async () => {
+test('the demo ends by itself, with the times of both races', async () => {
   const { status, stdout } = await node([fromRoot('dist/cli/demo.js')]).done;
   expect([status, stdout]).toEqual([
     0,
-    expect.stringMatching(/1500 of 1500 rows.*rasterflow +\d+ ms.*sharp alone +\d+ ms/s),
+    expect.stringMatching(/2500 of 2500 rows(.*rasterflow +\d+ ms.*sharp alone +\d+ ms){2}/s),
   ]);
 });

@@ -1,24 +1,16 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fromRoot } from './support/command.js';
-import { PAGES } from './support/docs.js';
+import { brokenLinks } from './support/docs.js';
 
 const read = (path) => readFileSync(fromRoot(path), 'utf8');
 
-test('every link leads somewhere', () => {
-  const broken = PAGES.flatMap((page) =>
-    Array.from(read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g))
-      .filter(([, path, anchor]) => {
-        const target = path ? join(dirname(page), path) : page;
-        return (
-          !existsSync(fromRoot(target)) ||
-          (anchor && !new RegExp(`^#+ ${anchor.replaceAll('-', '[- ]')}$`, 'im').test(read(target)))
-        );
-      })
-      .map(([link]) => `${page} ${link}`),
-  );
-  expect(broken).toEqual([]);
+test('every link leads somewhere', () => expect(brokenLinks(fromRoot(''))).toEqual([]));
+
+test('each recipe is its file in examples/', () => {
+  const recipes = Array.from(read('docs/recipes.md').matchAll(/^```ts\n\/\/ (\S+)\n(.*?)^```/gms));
+  expect(recipes.length).toBeGreaterThan(5);
+  for (const [, path, code] of recipes) expect(code).toBe(read(path));
 });
 
 test.each([

@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { picture } from './support/builders/pictures.js';
 import { fromRoot } from './support/command.js';
-import { PAGES } from './support/docs.js';
+import { brokenLinks, PAGES } from './support/docs.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'rasterflow-package-'));
 const tool = (name) => fromRoot(`node_modules/.bin/${name}`);
@@ -89,6 +89,9 @@ test.each(['tarball', 'git'])('the library and the command work when installed f
     expect([file, existsSync(join(project, 'node_modules/rasterflow/dist', file))]).toEqual([file, true]);
   }
 });
+
+test('every link in the installed docs leads somewhere', () =>
+  expect(brokenLinks(join(user, 'node_modules/rasterflow'))).toEqual([]));
 
 test('HEIC needs libheif-js, which is not installed with the package', () => {
   const project = install('heic', tarball);
@@ -212,16 +215,20 @@ test.each([
 test('the declarations need no DOM types', () =>
   typeCheck(
     'plain',
-    { 'all.ts': "export * as all from 'rasterflow'; export * as java from 'rasterflow/java';" },
+    {
+      'all.ts':
+        "export * as all from 'rasterflow'; export * as java from 'rasterflow/java'; export * as server from 'rasterflow/server';",
+    },
     { lib: ['es2023'] },
   ));
 
+// The recipes need frameworks, and are checked as files.
 test('every TypeScript sample in the docs compiles against the installed package', () => {
   const samples = PAGES.flatMap((page) =>
-    Array.from(readFileSync(fromRoot(page), 'utf8').matchAll(/^```ts\n(.*?)^```/gms), ([, code], i) => [
-      `${page.replace(/\W/g, '-')}-${i}.ts`,
-      code,
-    ]),
+    Array.from(
+      readFileSync(fromRoot(page), 'utf8').matchAll(/^```ts\n(?!\/\/ examples)(.*?)^```/gms),
+      ([, code], i) => [`${page.replace(/\W/g, '-')}-${i}.ts`, code],
+    ),
   );
   expect(samples.length).toBeGreaterThan(15);
   const given = `declare const url: string;

@@ -50,6 +50,8 @@ export interface SharpRequest {
   unlimited?: boolean;
   /** Lab, to which sharp cannot add an alpha channel. */
   lab?: boolean;
+  /** The pixels will not be delivered, so they come in an array that `recycle` can free. That takes a copy. */
+  isScratch?: boolean;
 }
 
 interface RawResult {
@@ -66,7 +68,8 @@ export async function decodeWithSharp(file: Uint8Array | Uint8Array[], request: 
       const whole = Array.isArray(file) ? concat(file) : file;
       const image = pipelineFor(whole, request);
       if (resize) image.resize(resize);
-      return image.toBuffer({ resolveWithObject: true }).finally(() => whole !== file && recycle(whole));
+      const result = request.isScratch ? image.toUint8Array() : image.toBuffer({ resolveWithObject: true });
+      return result.finally(() => whole !== file && recycle(whole));
     });
   let result = await run(fit?.sizing);
   // The size has been announced, so it holds even where a loader rounds in its own way.

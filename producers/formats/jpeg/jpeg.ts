@@ -12,7 +12,7 @@ import type { SharpRequest } from '../../sharp.js';
 import { hasIdleCore } from '../../sharp.js';
 import { gatherWhileFast } from '../gather.js';
 import { unusableProfile } from '../icc.js';
-import { scaledOnLoad } from '../scaled-on-load.js';
+import { recycled, scaledOnLoad } from '../scaled-on-load.js';
 import { skipAppendix } from './appendix.js';
 import { decodeBands } from './bands.js';
 import { type Header, readHeader } from './header.js';
@@ -66,10 +66,13 @@ async function* decodeBaseline(
 
   const events = shortCut && (await takeShortCut(shortCut, reader, scan, reduction));
   if (events) return yield* events;
-  const decoder = new PieceDecoder(scan.layout, bands.factor, scan.request);
+  const decoder = new PieceDecoder(scan.layout, bands.factor, {
+    ...scan.request,
+    isScratch: bands.tiles > 1 || Boolean(reduction),
+  });
   const rows = decodeBands(reader, scan, decoder, bands);
   if (!reduction || sameSize(decoder.size, reduction.init)) return yield* rows;
-  yield* scaledOnLoad({ ...scan.init, ...decoder.size }, rows, scalingAfter(bands.factor, reduction.scaling));
+  yield* scaledOnLoad({ ...scan.init, ...decoder.size }, recycled(rows), scalingAfter(bands.factor, reduction.scaling));
 }
 
 /** What is left of `scaling` for an image that has been reduced by `factor`. */

@@ -119,4 +119,5 @@ export function* stitch(tiles: Tile[], width: number): Generator<Pixels> {
     for (const { pixels, final } of tiles) paintInto(rows, pixels, { ...band, x: final.x, width: final.width });
     yield rows;
   }
+  for (const { pixels } of tiles) recycle(pixels.data);
 }

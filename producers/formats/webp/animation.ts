@@ -12,6 +12,7 @@ import {
   uint24,
 } from '../../../src/containers/riff.js';
 import { contains, describeRect, type Size, sameSize } from '../../../src/pixels/geometry.js';
+import { recycle } from '../../../src/pixels/recycle.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 import type { ImageEvent } from '../../../src/protocol/events.js';
@@ -72,10 +73,19 @@ export async function* readAnimation(
 
   const compositor = new Compositor(header);
   const decoded = mapAhead(storedFrames(), CALLS_IN_FLIGHT, async ({ plan, file }) => {
-    const pixels = await decodeWithSharp(file, { kind: 'WebP', size: plan.rect, signal: context.signal });
+    const pixels = await decodeWithSharp(file, {
+      kind: 'WebP',
+      size: plan.rect,
+      signal: context.signal,
+      isScratch: true,
+    });
     return { plan, pixels: { ...pixels, ...plan.rect } };
   });
-  for await (const { plan, pixels } of decoded) yield* compositor.frame(plan, bandEvents(pixels));
+  for await (const { plan, pixels } of decoded) {
+    yield* compositor.frame(plan, bandEvents(pixels));
+    // Only the first frame is delivered as it is. The others are done with once they are on the canvas.
+    if (compositor.frameCount > 1) recycle(pixels.data);
+  }
 }
 
 /** Each frame costs a sharp call, however small it is, so reaching the limit frame by frame would take a minute. */

@@ -86,8 +86,9 @@ export class Inflater {
     if (this.#output.length > 0) return true;
     const next: Uint8Array | null = this.#zlib.read();
     if (!next) return false;
-    // zlib fills one buffer after the other, so it is done with the last.
-    if (next.buffer !== this.#output.buffer && this.#ownsBuffers) recycle(this.#output);
+    // zlib is done with a buffer once it has filled it to its end.
+    const { buffer, byteOffset } = this.#output;
+    if (byteOffset === buffer.byteLength && this.#ownsBuffers) recycle(this.#output);
     this.#output = bytesOf(next);
     return true;
   }

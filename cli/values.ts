@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import { bytesIn } from '../server/values.js';
 import { messageOf } from '../src/protocol/errors.js';
 import { defaultLimits, type Limits } from '../src/protocol/limits.js';
 
@@ -29,18 +30,11 @@ export function parseLimit(text: string, limits: Partial<Limits> = {}): Partial<
     throw new InvalidArgumentError(`A limit is name=number, with one of ${Object.keys(defaultLimits).join(', ')}.`);
   }
   const isBytes = name.endsWith('Bytes');
-  const amount = (isBytes ? bytesWithUnit(value) : undefined) ?? Number(value);
+  const bytes = isBytes ? bytesIn(value) : undefined;
+  const amount = bytes === undefined ? Number(value) : Math.round(bytes);
   if (value.trim() && amount >= 0) return { ...limits, [name]: amount };
   const expected = isBytes ? 'a number of bytes, such as 500000, 20MB or 64MiB' : 'a number, such as 1000 or 50e6';
   throw new InvalidArgumentError(`${name} must be ${expected}.`);
-}
-
-/** `500k` and `20MB` count in thousands, as `--rate` does, and `64MiB` in 1024s. */
-function bytesWithUnit(text: string): number | undefined {
-  const [, amount, prefix, binary] = /^(\d*\.?\d+) ?(?:([kmgt])(i)?)?b?$/i.exec(text) ?? [];
-  if (amount === undefined) return undefined;
-  const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
-  return Math.round(Number(amount) * (binary ? 1024 : 1000) ** power);
 }
 
 /** For a flag that may not be repeated. */

@@ -3,7 +3,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { constants, deflate } from 'node:zlib';
-import { encoderFor, startEncoding } from '../consumers/output/encoding.js';
+import { encoderFor } from '../consumers/output/choose-encoder.js';
+import { startEncoding } from '../consumers/output/encoding.js';
 import { inOrder } from '../consumers/output/in-order.js';
 import type { EncodeOptions } from '../consumers/output/options.js';
 import { probe } from '../consumers/probe.js';
@@ -73,7 +74,20 @@ async function answerEncoded(
   const file = job.explaining(inOrder(parts));
   const first = file.next();
   await Promise.race([first, sleep(STATUS_DELAY_MS, undefined, { ref: false })]);
-  return respond(bodyOf(job, file, first), { ...caching, 'content-type': facts.mediaType });
+  return respond(bodyOf(job, resumed(first, file)), { ...caching, 'content-type': facts.mediaType });
+}
+
+/** All of `chunks`, whose `first` has been asked for. */
+async function* resumed(
+  first: Promise<IteratorResult<Uint8Array>>,
+  chunks: AsyncGenerator<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
+  try {
+    const { done, value } = await first;
+    if (!done) yield* prepended(value, chunks);
+  } finally {
+    await chunks.return(undefined);
+  }
 }
 
 function respond(body: ReadableStream | null, headers: Fields, status = 200): Response {
@@ -85,13 +99,11 @@ function finished(job: Job, response: Response): Response {
   return response;
 }
 
-/** `first` is a step of `chunks` that has been asked for. The job ends when they run out, fail or are cancelled. */
-function bodyOf(job: Job, chunks: AsyncGenerator<Uint8Array>, first = chunks.next()): ReadableStream<Uint8Array> {
-  const asked = [first];
-  const next = (): typeof first => asked.pop() ?? chunks.next();
+/** The job ends when the chunks run out, fail or are cancelled. */
+function bodyOf(job: Job, chunks: AsyncGenerator<Uint8Array>): ReadableStream<Uint8Array> {
   function release(): void {
     job.end();
     quietly(() => chunks.return(undefined));
   }
-  return streamOf({ next, release }, AHEAD_BYTES);
+  return streamOf({ next: () => chunks.next(), release }, AHEAD_BYTES);
 }

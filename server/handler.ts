@@ -1,17 +1,16 @@
 import { releaseSource } from '../producers/file-source.js';
 import { abortable, LONGEST_TIMER_MS, onAbort } from '../src/async/promises.js';
 import { Semaphore } from '../src/async/semaphore.js';
-import { ImageError } from '../src/protocol/errors.js';
+import { ImageError, toImageError } from '../src/protocol/errors.js';
 import { enforce } from '../src/protocol/limits.js';
 import { answerHeader, answerImage, answerUnchanged } from './answers.js';
 import { cacheHeaders, isUnchanged } from './caching.js';
-import { blameOrigin, HttpError, notFound } from './http-error.js';
-import { Job } from './job.js';
+import { blameOrigin, notFound } from './http-error.js';
+import { Job, type Workshop } from './job.js';
 import type { Found, Library } from './libraries/library.js';
 import { type ImageHandlerOptions, libraryOf, type Settings, settingsOf } from './options.js';
 import { type Query, queryOf } from './query.js';
 import { type Route, route } from './router.js';
-import { logFailure, sourceFailure } from './secrets.js';
 import { Spool } from './spool.js';
 
 /** A fetch handler. It never rejects: a failure is JSON with its status. */
@@ -29,10 +28,8 @@ export function createImageHandler(options: ImageHandlerOptions): ImageHandler {
   return handlerOf(libraryOf(options), settingsOf(options));
 }
 
-interface Service {
+interface Service extends Workshop {
   library: Library;
-  settings: Settings;
-  places: Semaphore;
 }
 
 export function handlerOf(library: Library, settings: Settings): ImageHandler {
@@ -44,31 +41,29 @@ export function handlerOf(library: Library, settings: Settings): ImageHandler {
 }
 
 export const IMAGE_ROUTES: readonly Route<Service>[] = [
-  ['GET', '/images/*', getImage],
+  [
+    'GET',
+    '/images/*',
+    (request, service, name) => run(request, service, (job, query) => sendFound(job, query, service.library, name)),
+  ],
   ['POST', '/decode', (request, service) => run(request, service, sendUpload)],
   ['POST', '/probe', (request, service) => run(request, service, async (job) => answerHeader(job, await spooled(job)))],
 ];
 
-function getImage(request: Request, service: Service, name: string): Promise<Response> {
-  const { library } = service;
-  const answer = run(request, service, (job, query) => sendFound(job, query, library, name));
-  return library.isRemote ? answer.catch(blameOrigin) : answer;
-}
-
 /** A bad query is refused before the job starts. An answer ends its job, and a failure before one does so here. */
 async function run(
   request: Request,
-  { settings, places }: Service,
+  service: Service,
   answer: (job: Job, query: Query) => Promise<Response>,
 ): Promise<Response> {
-  const query = queryOf(request, settings);
-  const job = new Job(request, settings, places);
+  const query = queryOf(request, service.settings);
+  const job = new Job(request, service);
   try {
     return await answer(job, query);
   } catch (error) {
     const failure = job.explain(error);
     job.end();
-    throw failure;
+    throw job.hasOrigin ? blameOrigin(failure) : failure;
   }
 }
 
@@ -84,16 +79,13 @@ async function sendFound(job: Job, query: Query, library: Library, name: string)
 /** A request waits for its turn before it opens a connection, so that the places bound those too. */
 async function findRemote(job: Job, library: Library, name: string): Promise<Found | undefined> {
   await job.takeTurn();
+  job.hasOrigin = true;
   const finding = library.find(name, job.signal).then(
     (found) => {
       if (found) onAbort(job.signal, () => releaseSource(found.source));
       return found;
     },
-    (error: unknown) => {
-      if (error instanceof HttpError || job.signal.aborted) throw error;
-      logFailure('an image could not be loaded', (error as Error | undefined)?.cause ?? error);
-      throw sourceFailure(error);
-    },
+    (error: unknown) => Promise.reject(toImageError(error, 'SOURCE_FAILED', 'The source failed')),
   );
   const { idleTimeoutMs } = job.settings.limits;
   const silence = new ImageError('TIMEOUT', `The origin sent nothing for ${idleTimeoutMs} ms (limits.idleTimeoutMs)`);

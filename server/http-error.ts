@@ -34,19 +34,14 @@ export function badRequest(message: string): HttpError {
   return new HttpError(400, 'BAD_REQUEST', message);
 }
 
-export function badGateway(message: string): HttpError {
-  return new HttpError(502, 'SOURCE_FAILED', message);
-}
-
 export function busy(message: string): HttpError {
   return new HttpError(503, 'BUSY', message, { 'retry-after': '1' });
 }
 
 /** The failures of an origin are not the client's. */
-export function blameOrigin(error: unknown): never {
-  if (hasCode(error, 'SOURCE_FAILED')) throw badGateway(error.message);
-  if (hasCode(error, 'TIMEOUT')) throw new HttpError(504, 'TIMEOUT', error.message);
-  throw error;
+export function blameOrigin(error: unknown): unknown {
+  if (hasCode(error, 'SOURCE_FAILED')) return new HttpError(502, error.code, error.message);
+  return hasCode(error, 'TIMEOUT') ? new HttpError(504, error.code, error.message) : error;
 }
 
 export function toHttpError(error: unknown): HttpError {

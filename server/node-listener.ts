@@ -4,14 +4,20 @@ import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { prepareSource } from '../src/bytes/byte-source.js';
 import { streamOf } from '../src/bytes/stream-of.js';
 import { checkFunction, checkInteger } from '../src/connection/arguments.js';
-import { notFound } from './http-error.js';
+import { warnOfUnknownOptions } from '../src/connection/unknown-options.js';
+import { messageOf } from '../src/protocol/errors.js';
+import { breakOff, closeWithConnection, cutOffWhenStalled, lingerForUpload } from './connection.js';
+import { HttpError, notFound } from './http-error.js';
 import { refusal } from './router.js';
 import { logFailure } from './secrets.js';
 
+/** A slow reader shows that it is alive with each piece of this size. */
+const PIECE_BYTES = 64 * 1024;
+
 /** How patient a listener is with its clients. */
 export interface NodeListenerOptions {
-  /** The milliseconds after which a client that neither reads nor sends is cut off. Default: 30,000. */
-  sendTimeout?: number;
+  /** The time after which a client that neither reads nor sends is cut off. Default: 30 seconds. */
+  sendTimeoutMs?: number;
 }
 
 /**
@@ -23,14 +29,19 @@ export interface NodeListenerOptions {
  */
 export function toNodeListener(
   handle: (request: Request) => Response | Promise<Response>,
-  { sendTimeout = 30_000 }: NodeListenerOptions = {},
+  options: NodeListenerOptions = {},
 ): (request: IncomingMessage, response: ServerResponse) => void {
+  const { sendTimeoutMs = 30_000 } = options;
+  warnOfUnknownOptions('toNodeListener', options, ['sendTimeoutMs']);
   checkFunction('The handler', handle);
-  checkInteger('sendTimeout', sendTimeout, 1, LONGEST_TIMER_MS);
+  checkInteger('sendTimeoutMs', sendTimeoutMs, 1, LONGEST_TIMER_MS);
 
   async function answer(request: Request, { incoming, outgoing }: HttpBindings): Promise<Response> {
-    watchClient(incoming, outgoing, sendTimeout);
+    closeWithConnection(outgoing);
+    cutOffWhenStalled(outgoing, sendTimeoutMs);
+    lingerForUpload(outgoing, sendTimeoutMs);
     try {
+      checkTarget(request, incoming);
       return breaking(await handle(withUpload(request, incoming, outgoing)), outgoing);
     } catch (error) {
       return refusal(error);
@@ -41,10 +52,18 @@ export function toNodeListener(
     overrideGlobalObjects: false,
     // It would close the connection of a refused upload after half a second, before many clients read their answer.
     autoCleanupIncoming: false,
-    // The adapter makes no request of a path with a backslash or an encoded dot segment.
-    errorHandler: () => refusal(notFound('There is nothing at this address')),
+    errorHandler: (error) => refusal(/host|URL/i.test(messageOf(error)) ? badHost() : oddPath()),
   });
   return (request, response) => void listener(request, response);
+}
+
+const badHost = (): HttpError => new HttpError(403, 'FOREIGN_HOST', 'The Host is not valid');
+const oddPath = (): HttpError => notFound('There is nothing at a path with a dot segment or a backslash');
+
+/** A `Request` resolves `..`, so a path with one could reach a route past the application's checks on that route. */
+function checkTarget(request: Request, incoming: IncomingMessage): void {
+  if (/^[^?]*\/\.\.?([/?#]|$)/.test(incoming.url ?? '')) throw oddPath();
+  if (!URL.canParse(request.url)) throw badHost();
 }
 
 /** Cancelling this body discards the rest of it. The adapter's own would stop reading, and so block the client. */
@@ -52,42 +71,22 @@ function withUpload(request: Request, incoming: IncomingMessage, outgoing: Serve
   if (request.method !== 'POST') return request;
   const { url, method, headers, signal } = request;
   const upload = prepareSource(incoming)();
-  outgoing.once('finish', upload.release);
+  // Before Node's own listener, which cannot resume a request that is still being listened to.
+  outgoing.prependOnceListener('finish', upload.release);
   return new Request(url, { method, headers, signal, body: streamOf(upload), duplex: 'half' } as RequestInit);
 }
 
 /** A failure of the body breaks the connection, and is one line in the log, where the adapter would print a stack. */
 function breaking(response: Response, outgoing: ServerResponse): Response {
   if (!response.body) return response;
-  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>({
+    transform(chunk, pieces) {
+      for (let at = 0; at < chunk.length; at += PIECE_BYTES) pieces.enqueue(chunk.subarray(at, at + PIECE_BYTES));
+    },
+  });
   response.body.pipeTo(writable, { preventAbort: true }).catch((error: unknown) => {
     if (!outgoing.destroyed) logFailure('an answer was broken off', error);
     breakOff(outgoing);
   });
   return new Response(readable, response);
-}
-
-function watchClient(incoming: IncomingMessage, outgoing: ServerResponse, sendTimeout: number): void {
-  const { socket } = incoming;
-  // Bytes in either direction restart this timer: a client that is still sending may not have begun to read.
-  outgoing.setTimeout(sendTimeout, () => socket.writableLength > 0 && breakOff(outgoing));
-
-  // Node tells nothing to an answer that waits behind another on a connection that closes.
-  const abandon = (): unknown => outgoing.socket ?? outgoing.destroy().emit('close');
-  if (!outgoing.socket) socket.once('close', abandon);
-  outgoing.once('close', () => socket.off('close', abandon));
-
-  outgoing.prependOnceListener('finish', () => {
-    // Node closes both directions after the last answer. With the upload still coming that is a reset, which can
-    // overtake the answer, so only our direction closes.
-    if (!incoming.complete) socket.destroySoon = () => void socket.end();
-  });
-}
-
-/** An HTTP/1.0 body ends with its connection, so only a reset tells a proxy that this one is not whole. */
-export function breakOff(response: ServerResponse): void {
-  const { socket, req } = response;
-  const isPlainTcp = socket?.remoteAddress !== undefined && !('encrypted' in socket);
-  if (req.httpVersion === '1.0' && isPlainTcp) socket.resetAndDestroy();
-  response.destroy();
 }

@@ -12,7 +12,7 @@ import { openFolder } from './libraries/folder.js';
 import type { Library } from './libraries/library.js';
 import { openLoader } from './libraries/loader.js';
 import { openOrigin } from './libraries/origin.js';
-import { formatSize, parseFit } from './values.js';
+import { checkSides, formatSize, parseFit } from './values.js';
 
 /** Where a handler finds its images, which is one of `origin`, `folder` and `load`, and what it may spend on them. */
 export interface ImageHandlerOptions {
@@ -34,8 +34,8 @@ export interface ImageHandlerOptions {
   concurrency?: number;
   /** Requests that may wait for a turn, before the answer is 503. Default: 256. */
   queue?: number;
-  /** The milliseconds that a whole request may take. Default: 300,000. */
-  deadline?: number;
+  /** How long a whole request may take. Default: five minutes. */
+  deadlineMs?: number;
 }
 
 /** Checked options. */
@@ -56,7 +56,7 @@ const OPTIONS = [
   'maxSide',
   'concurrency',
   'queue',
-  'deadline',
+  'deadlineMs',
 ];
 
 export function libraryOf(options: ImageHandlerOptions): Library {
@@ -72,23 +72,23 @@ export function libraryOf(options: ImageHandlerOptions): Library {
 /** Throws `IllegalArgumentException`, with the name of the option that is wrong. */
 export function settingsOf(options: ImageHandlerOptions): Settings {
   const { formats = defaultFormats, maxAge = 3600, maxSide = 8192 } = options;
-  const { concurrency = 16, queue = 256, deadline = 300_000 } = options;
+  const { concurrency = 16, queue = 256, deadlineMs = 300_000 } = options;
   checkFormats(formats);
   checkInteger('maxAge', maxAge, 0);
   checkInteger('maxSide', maxSide, 1);
   checkInteger('concurrency', concurrency, 1);
   checkInteger('queue', queue, 0);
-  checkInteger('deadline', deadline, 1, LONGEST_TIMER_MS);
+  checkInteger('deadlineMs', deadlineMs, 1, LONGEST_TIMER_MS);
   warnOfUnknownOptions('createImageHandler', options, OPTIONS);
-  const sizes = options.sizes === undefined ? undefined : sizesOf(options.sizes);
-  return { limits: resolveLimits(options.limits), formats, maxAge, sizes, maxSide, concurrency, queue, deadline };
+  const sizes = options.sizes === undefined ? undefined : sizesOf(options.sizes, maxSide);
+  return { limits: resolveLimits(options.limits), formats, maxAge, sizes, maxSide, concurrency, queue, deadlineMs };
 }
 
-function sizesOf(sizes: readonly string[]): string[] {
+function sizesOf(sizes: readonly string[], maxSide: number): string[] {
   if (!Array.isArray(sizes)) throw new IllegalArgumentException(`sizes must be a list, such as ['400x', '64x64']`);
   return sizes.map((size) => {
     try {
-      return formatSize(parseFit(String(size)));
+      return formatSize(checkSides(parseFit(String(size)), maxSide));
     } catch (error) {
       throw new IllegalArgumentException(`sizes has ${size}. ${messageOf(error)}`);
     }

@@ -1,12 +1,12 @@
-import type { OutputFormat } from '../consumers/encoders/encoder.js';
 import { ENCODERS } from '../consumers/encoders/index.js';
-import { type EncodeOptions, listsWebp } from '../consumers/output/options.js';
+import { listsWebp } from '../consumers/output/choose-encoder.js';
+import type { EncodeOptions } from '../consumers/output/options.js';
 import { checkOneOf } from '../src/connection/arguments.js';
 import { messageOf } from '../src/protocol/errors.js';
-import { type ResizeOptions, shapeOf } from '../src/scaling/shape.js';
+import { POSITION_NAMES, type ResizeOptions } from '../src/scaling/shape.js';
 import { badRequest } from './http-error.js';
 import type { Settings } from './options.js';
-import { formatSize, parseFit, parseRate } from './values.js';
+import { checkSides, formatSize, parseFit, parseRate } from './values.js';
 
 /** What a request asks for. Two requests with equal queries get the same picture. */
 export interface Query {
@@ -19,7 +19,7 @@ export interface Query {
 
 /** The parameter for each fit. */
 const FITS = { fit: 'inside', cover: 'cover', contain: 'contain' } as const;
-const FORMATS = ['auto', ...ENCODERS.map(({ name }) => name)];
+const FORMATS = ['auto', ...ENCODERS.map(({ name }) => name)] as const;
 
 /** Throws a 400 that names the parameter which is wrong. Parameters that it does not know are left to caches. */
 export function queryOf(request: Request, settings: Settings): Query {
@@ -35,16 +35,14 @@ export function queryOf(request: Request, settings: Settings): Query {
 }
 
 function encodingOf(parameters: URLSearchParams, accept: string | null): EncodeOptions | undefined {
+  const format = parse(parameters, 'format', (text) => oneOf(text, FORMATS));
+  if (format === undefined) return undefined;
   const quality = parse(parameters, 'quality', (text) => {
     if (!/^([1-9]\d?|100)$/.test(text)) throw new Error('It is a whole number from 1 to 100.');
     return Number(text);
   });
-  return parse(parameters, 'format', (format) => {
-    checkOneOf('It', format, FORMATS);
-    // All that matters of an Accept header, so that browsers which spell it differently share an ETag.
-    if (format === 'auto') return { accept: listsWebp(accept) ? 'image/webp' : '', quality };
-    return { format: format as OutputFormat, quality };
-  });
+  // This is all that matters of an Accept header, so browsers that spell it differently share an ETag.
+  return format === 'auto' ? { accept: listsWebp(accept) ? 'image/webp' : '', quality } : { format, quality };
 }
 
 function fitOf(
@@ -64,17 +62,15 @@ function fitOf(
     if (fillsBox && !(width && height)) throw new Error('It needs both sides, such as 400x300.');
     if (sizes && !sizes.includes(formatSize({ width, height }))) throw new Error(`The sizes are ${sizes.join(', ')}.`);
     // The wire format has no longest side.
-    if ((fillsBox || isEncoded) && Math.max(width ?? 0, height ?? 0) > maxSide) {
-      throw new Error(`A side can be at most ${maxSide}.`);
-    }
+    if (fillsBox || isEncoded) checkSides({ width, height }, maxSide);
     return { width, height, fit: FITS[name] };
   });
-  const position = parse(parameters, 'position', (text) => {
-    const position = text as ResizeOptions['position'];
-    shapeOf({ ...box, position }, 'inside');
-    return position;
-  });
-  return { ...box, position };
+  return { ...box, position: parse(parameters, 'position', (text) => oneOf(text, POSITION_NAMES)) };
+}
+
+function oneOf<T extends string>(text: string, allowed: readonly T[]): T {
+  checkOneOf('It', text, allowed);
+  return text as T;
 }
 
 function parse<T>(parameters: URLSearchParams, name: string, parser: (text: string) => T): T | undefined {

@@ -2,13 +2,15 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { type AddressInfo, isIPv6 } from 'node:net';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
+import { breakOff } from './connection.js';
 import { busy, HttpError } from './http-error.js';
 import type { Library } from './libraries/library.js';
-import { breakOff, type NodeListenerOptions, toNodeListener } from './node-listener.js';
+import { toNodeListener } from './node-listener.js';
 import type { Settings } from './options.js';
 import { siteOf } from './site.js';
 
-export interface ServerOptions extends NodeListenerOptions {
+export interface ServerOptions {
+  sendTimeout: number;
   host: string;
   port: number;
   /** Gets a line for each answer. It may hold anything that the client sent. */
@@ -32,21 +34,24 @@ export async function startServer(
   settings: Settings,
   options: ServerOptions,
 ): Promise<RunningServer> {
-  const { deadline, limits } = settings;
+  const { deadlineMs, limits } = settings;
   // The deadline takes the place of Node's own time-out for a request.
-  const server = createServer({ requestTimeout: 0, headersTimeout: Math.min(deadline, 60_000) });
+  const server = createServer({ requestTimeout: 0, headersTimeout: Math.min(deadlineMs, 60_000) });
   await once(server.listen(options.port, options.host), 'listening');
   const { address, port } = server.address() as AddressInfo;
 
   const site = siteOf(library, settings);
-  const listener = toNodeListener((request) => {
-    if (!server.listening) throw busy('The server is shutting down');
-    // Otherwise a web page could point its own name at this address, and read the folder (DNS rebinding).
-    if (LOOPBACK_ADDRESS.test(address) && !LOOPBACK_HOST.test(request.headers.get('host') ?? 'localhost')) {
-      throw new HttpError(403, 'FOREIGN_HOST', 'On loopback the Host must be localhost or a loopback address');
-    }
-    return site(request);
-  }, options);
+  const listener = toNodeListener(
+    (request) => {
+      if (!server.listening) throw busy('The server is shutting down');
+      // Otherwise a web page could point its own name at this address, and read the folder (DNS rebinding).
+      if (LOOPBACK_ADDRESS.test(address) && !LOOPBACK_HOST.test(request.headers.get('host') ?? 'localhost')) {
+        throw new HttpError(403, 'FOREIGN_HOST', 'On loopback the Host must be localhost or a loopback address');
+      }
+      return site(request);
+    },
+    { sendTimeoutMs: options.sendTimeout },
+  );
 
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const start = performance.now();
@@ -54,7 +59,7 @@ export async function startServer(
     response.once('finish', () => {
       if (!request.socket.destroyed) status = response.statusCode;
     });
-    closeAfter(Math.min(deadline + LAST_WORDS_MS, LONGEST_TIMER_MS), request, response);
+    closeAfter(Math.min(deadlineMs + LAST_WORDS_MS, LONGEST_TIMER_MS), request, response);
     listener(request, response);
     await new Promise((resolve) => response.once('close', resolve));
     options.log(`${request.method} ${request.url} ${status} ${Math.round(performance.now() - start)} ms`);

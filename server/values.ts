@@ -3,12 +3,18 @@
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { Size } from '../src/pixels/geometry.js';
 
-/** Bytes a second: `80000`, `500k`, `2.5M`. */
+/** `80000`; `500k` and `20MB`, which count in thousands; or `64MiB`, in 1024s. */
+export function bytesIn(text: string): number | undefined {
+  const [, amount, prefix, binary] = /^(\d*\.?\d+) ?(?:([kmgt])(i)?)?b?$/i.exec(text) ?? [];
+  if (amount === undefined) return undefined;
+  const power = prefix ? 'kmgt'.indexOf(prefix.toLowerCase()) + 1 : 0;
+  return Number(amount) * (binary ? 1024 : 1000) ** power;
+}
+
 export function parseRate(text: string): number {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?)([kmg]?)$/i.exec(text) ?? [];
-  const rate = Number(amount) * 1000 ** ['', 'k', 'm', 'g'].indexOf(unit?.toLowerCase());
+  const rate = bytesIn(text) ?? 0;
   if (rate >= 1) return rate;
-  throw new IllegalArgumentException('A rate is bytes a second, such as 500k or 2M.');
+  throw new IllegalArgumentException('A rate is bytes a second, such as 500k or 2MB.');
 }
 
 /** `400x300`, `400x`, `x300`, or `400` for a square. */
@@ -22,4 +28,9 @@ export function parseFit(text: string): Partial<Size> {
 
 export function formatSize({ width, height }: Partial<Size>): string {
   return `${width ?? ''}x${height ?? ''}`;
+}
+
+export function checkSides(box: Partial<Size>, maxSide: number): Partial<Size> {
+  if (Math.max(box.width ?? 0, box.height ?? 0) <= maxSide) return box;
+  throw new IllegalArgumentException(`A side can be at most ${maxSide}.`);
 }

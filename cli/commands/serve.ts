@@ -8,7 +8,7 @@ import { onAbort } from '../../src/async/promises.js';
 import { type DecoderOptions, decoderOf } from '../decoder-options.js';
 import { printable, reportFailure } from '../exit.js';
 
-type ServeOptions = ServerOptions & DecoderOptions & ImageHandlerOptions;
+type ServeOptions = ServerOptions & DecoderOptions & ImageHandlerOptions & { deadline: number };
 
 const log = (line: string): void => console.log(printable(line));
 
@@ -37,8 +37,8 @@ async function open(folder: string | undefined, origin: ServeOptions['origin']):
 }
 
 async function start(library: Library, options: ServeOptions): Promise<RunningServer> {
-  const { maxAge, sizes, concurrency, queue, deadline } = options;
-  const settings = settingsOf({ ...(await decoderOf(options)), maxAge, sizes, concurrency, queue, deadline });
+  const { maxAge, sizes, concurrency, queue, deadline: deadlineMs } = options;
+  const settings = settingsOf({ ...(await decoderOf(options)), maxAge, sizes, concurrency, queue, deadlineMs });
   return startServer(library, settings, { ...options, log });
 }
 

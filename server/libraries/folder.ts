@@ -1,6 +1,7 @@
-import { realpathSync, type Stats, statSync } from 'node:fs';
+import { existsSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { access, constants, readdir, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, relative, sep } from 'node:path';
+import { IllegalArgumentException } from '../../src/connection/exceptions.js';
 import type { Found, Library, Listing } from './library.js';
 import { fileValidator } from './validators.js';
 
@@ -9,8 +10,9 @@ const MAX_LISTED = 1000;
 
 /** The regular files under `folder`, but for dot files and whatever a link leads to outside it. */
 export function openFolder(folder: string | URL): Library {
+  if (!existsSync(folder) || !statSync(folder).isDirectory())
+    throw new IllegalArgumentException('There is no such folder');
   const root = realpathSync.native(folder);
-  if (!statSync(root).isDirectory()) throw new Error(`${folder} is not a folder`);
 
   async function locate(name: string): Promise<{ path: string; stats: Stats } | undefined> {
     if (!name.split('/').every(isPlain)) return undefined;

@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
 import type { ImageSource } from '../../producers/file-source.js';
-import { releaseSource } from '../../producers/file-source.js';
+import { prepareImageSource, releaseSource } from '../../producers/file-source.js';
 import { isResponse } from '../../src/bytes/byte-source.js';
 import { bytesOf } from '../../src/pixels/pixels.js';
-import { badGateway } from '../http-error.js';
+import { ImageError } from '../../src/protocol/errors.js';
 import type { Found, Library } from './library.js';
 import { contentValidator, fileValidator, responseValidator } from './validators.js';
 
@@ -26,7 +26,9 @@ export function openLoader(load: (path: string, signal: AbortSignal) => Loaded |
 async function identify(source: ImageSource): Promise<Found | undefined> {
   if (isResponse(source)) return foundIn(source);
   if (ArrayBuffer.isView(source)) return { source, validator: contentValidator(bytesOf(source)) };
+  if (source instanceof ArrayBuffer) return { source, validator: contentValidator(new Uint8Array(source)) };
   if (typeof source !== 'string' && !(source instanceof URL)) return { source };
+  prepareImageSource(source)(); // It opens nothing yet, and refuses an http URL and the like with a hint.
   const stats = await stat(source).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT' && error.code !== 'ENOTDIR') throw error;
   });
@@ -37,6 +39,6 @@ async function identify(source: ImageSource): Promise<Found | undefined> {
 export function foundIn(response: Response): Found | undefined {
   if (response.status === 200) return { source: response, validator: responseValidator(response) };
   releaseSource(response);
-  if (response.status !== 404) throw badGateway(`The origin answered ${response.status}`);
+  if (response.status !== 404) throw new ImageError('SOURCE_FAILED', `The origin answered ${response.status}`);
   return undefined;
 }

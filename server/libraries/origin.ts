@@ -1,7 +1,7 @@
 import { releaseSource } from '../../producers/file-source.js';
 import { IllegalArgumentException } from '../../src/connection/exceptions.js';
+import { ImageError } from '../../src/protocol/errors.js';
 import { percentDecode, splitCredentials } from '../credentials.js';
-import { badGateway } from '../http-error.js';
 import type { Library } from './library.js';
 import { foundIn } from './loader.js';
 
@@ -27,9 +27,19 @@ export function openOrigin(origin: string | URL): Library {
     url.pathname.startsWith(base.pathname) &&
     staysBelow(url.pathname.slice(base.pathname.length));
 
+  /** A redirect's own query, and what it lacks of the origin's. Both stay as they are spelt, as a signature needs. */
+  function queryFor({ search, searchParams }: URL): string {
+    const lacking = base.search
+      .slice(1)
+      .split('&')
+      .filter((pair) => !searchParams.has(percentDecode(pair.split('=')[0])));
+    const query = [search.slice(1), ...lacking].filter(Boolean).join('&');
+    return query && `?${query}`;
+  }
+
   /** `fetch` would follow a redirect to anywhere, so each is checked here. */
   async function get(url: URL, signal: AbortSignal, redirects = 0): Promise<Response> {
-    const response = await fetch(base.origin + url.pathname + (url.search || base.search), {
+    const response = await fetch(base.origin + url.pathname + queryFor(url), {
       headers,
       signal,
       redirect: 'manual',
@@ -38,8 +48,9 @@ export function openOrigin(origin: string | URL): Library {
     if (!REDIRECTS.includes(response.status) || location === null) return response;
     releaseSource(response);
     const next = URL.canParse(location, url) ? new URL(location, url) : undefined;
-    if (!next || !isInside(next)) throw badGateway('The origin redirects to a place outside it');
-    if (redirects === MAX_REDIRECTS) throw badGateway(`The origin redirects more than ${MAX_REDIRECTS} times`);
+    if (!next || !isInside(next)) throw new ImageError('SOURCE_FAILED', 'The origin redirects to a place outside it');
+    if (redirects === MAX_REDIRECTS)
+      throw new ImageError('SOURCE_FAILED', `The origin redirects more than ${MAX_REDIRECTS} times`);
     return get(next, signal, redirects + 1);
   }
 

@@ -23,19 +23,29 @@ export class Semaphore {
     return this.#queue.size;
   }
 
-  /**
-   * A task that has started keeps its slot to its end, whatever the signal does. With `headStartMs` it goes before
-   * those that have waited for less than that.
-   */
+  /** A task that has started keeps its slot to its end, whatever the signal does. */
   async run<T>(task: () => Promise<T>, signal?: AbortSignal, headStartMs = 0): Promise<T> {
-    signal?.throwIfAborted();
-    if (this.#free > 0) this.#free--;
-    else await this.#turn(signal, performance.now() - headStartMs);
+    const turn = this.#take(signal, headStartMs);
+    if (turn) await turn;
     try {
       return await task();
     } finally {
       this.#handOn();
     }
+  }
+
+  /** Resolves to the way to give the slot back. */
+  async acquire(signal: AbortSignal): Promise<() => void> {
+    await this.#take(signal, 0);
+    return () => this.#handOn();
+  }
+
+  /** Takes a free slot at once, or else waits: ahead of those that have waited for less than `headStartMs`. */
+  #take(signal: AbortSignal | undefined, headStartMs: number): Promise<void> | undefined {
+    signal?.throwIfAborted();
+    if (this.#free === 0) return this.#turn(signal, performance.now() - headStartMs);
+    this.#free--;
+    return undefined;
   }
 
   #handOn(): void {

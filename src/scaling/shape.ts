@@ -52,6 +52,7 @@ export interface ResizeOptions extends Partial<Size> {
   background?: Background | { r: number; g: number; b: number; alpha: number };
 }
 
+export const POSITION_NAMES = Object.keys(POSITIONS) as (keyof typeof POSITIONS)[];
 export const RESIZE_OPTIONS = ['width', 'height', 'fit', 'position', 'background'];
 
 /** Checked `ResizeOptions`. */
@@ -70,7 +71,7 @@ export function shapeOf(options: ResizeOptions, defaultFit: Shape['fit']): Shape
   if (width !== undefined) checkInteger('width', width, 1);
   if (height !== undefined) checkInteger('height', height, 1);
   checkOneOf('fit', fit, FITS);
-  checkOneOf('position', position, Object.keys(POSITIONS));
+  checkOneOf('position', position, POSITION_NAMES);
   const color = background === undefined ? ([0, 0, 0, 0] as const) : colorOf(background);
   return { width, height, fit, anchor: POSITIONS[position], background: color };
 }

@@ -149,8 +149,9 @@ test.each([
   [{}, /exactly one/],
   [{ folder: '.', origin: 'http://localhost/' }, /exactly one/],
   [{ origin: 'ftp://user:secret@localhost/' }, /^origin (?!.*secret)/],
-  [{ folder: 'package.json' }, /not a folder/],
+  [{ folder: 'package.json' }, /no such folder/],
   [{ folder: '.', sizes: ['big'] }, /^sizes has big/],
+  [{ folder: '.', sizes: ['9000x'] }, /^sizes has 9000x.*8192/],
   [{ folder: '.', maxAge: '1h' }, /^maxAge/],
   [{ folder: '.', formats: ['png'] }, /^formats/],
 ])('the options %j are refused at once', (options, message) => {
@@ -173,10 +174,15 @@ test("an origin's failures have their own statuses", async () => {
   for (const [name, status] of Object.entries(wanted)) {
     expect([name, await ask.status(`${name}?format=webp`)]).toEqual([name, status]);
   }
-  expect(log()).toMatch(/could not be loaded/);
+  expect(log().split('\n')).toEqual(
+    [/answered 403/, /answered 206/, /closed/, /redirects/, /nothing/, /nothing/].map((cause) =>
+      expect.stringMatching(cause),
+    ),
+  );
 });
 
 test('no spelling of a path and no redirect leaves the origin', async () => {
+  capturedLog();
   const other = await startOrigin({ a: photo });
   let location;
   const { url, requests } = await startOrigin({ a: photo, moved: (response) => redirect(location)(response) });
@@ -216,24 +222,30 @@ test('no spelling of a path and no redirect leaves the origin', async () => {
 });
 
 test("the origin's credentials go to it alone, and the client's stay here", async () => {
-  const { url, requests } = await startOrigin({ a: photo, moved: redirect('a') });
+  const { url, requests } = await startOrigin({ a: photo, moved: redirect('a?v=2') });
   const ask = handlerWith({ origin: `${url.replace('//', '//user:p%40ss@')}?sig=token` });
   expect(await ask.status('moved?format=png', { headers: { cookie: 'a=1', authorization: 'Bearer x' } })).toBe(200);
   expect(requests.map(({ url, headers }) => [url, headers.authorization, headers.cookie])).toEqual(
-    ['moved', 'a'].map((name) => [`/photos/${name}?sig=token`, `Basic ${btoa('user:p@ss')}`, undefined]),
+    ['moved?', 'a?v=2&'].map((name) => [`/photos/${name}sig=token`, `Basic ${btoa('user:p@ss')}`, undefined]),
   );
 });
 
 test('no answer and no log line shows a local path or credentials', async () => {
   const [log, path] = [capturedLog(), scratch()];
-  const secret = `cannot read ${path('hidden')} or https://user:hunter2@localhost/a?sig=hunter2`;
+  const secret = `cannot read [${path('hidden')}] or https://user:hunter2@localhost/a?sig=hunter2`;
   async function* breaks() {
     yield photo.subarray(0, 2000);
     throw new Error(secret);
   }
-  const sources = { throws: () => Promise.reject(new Error(secret)), missing: () => path('hidden'), breaks };
+  const sources = {
+    throws: () => Promise.reject(new Error(secret)),
+    missing: () => path('hidden'),
+    breaks,
+    url: () => 'https://localhost/hidden',
+  };
   const ask = handlerWith({ load: (name) => sources[name]() });
   const answers = [await ask('throws'), await ask('missing'), await ask('breaks'), await ask('breaks?format=webp')];
+  expect(await ask.error('url')).toMatchObject({ status: 502, message: expect.stringMatching(/await fetch/) });
   expect(answers.map(({ status }) => status)).toEqual([502, 404, 200, 502]);
   const said = [log(), ...(await Promise.all(answers.map((answer) => answer.text())))].join();
   expect(said).toContain('cannot read');
@@ -241,6 +253,7 @@ test('no answer and no log line shows a local path or credentials', async () => 
 });
 
 test('load never sees a path that would leave a folder, and its late source is released', async () => {
+  capturedLog();
   const [seen, late] = [[], Readable.from([photo])];
   const load = (path) => (path === 'late' ? sleep(200, late) : void seen.push(path));
   const ask = handlerWith({ load, limits: { idleTimeoutMs: 50 } });
@@ -273,7 +286,8 @@ test('a full queue is 503, and each way to leave frees the place and the origin'
 
 test('an unread answer frees its place when it is small, and at the deadline when it is not', async () => {
   const sources = { small: photo, large };
-  const ask = handlerWith({ load: (name) => sources[name] ?? never(), concurrency: 1, queue: 0, deadline: 2000 });
+  capturedLog();
+  const ask = handlerWith({ load: (name) => sources[name] ?? never(), concurrency: 1, queue: 0, deadlineMs: 2000 });
   const isFree = async () => (await ask.status('small?format=png')) === 200;
   await ask('small?format=jpeg');
   await vi.waitUntil(isFree, { timeout: 1000 });

@@ -26,6 +26,7 @@ describe.each(
   Object.entries({
     Express: async (origin) => `${await listen(express().use(compression(), expressApp(origin)))}/media/`,
     Hono: async (origin) => `${await listen(getRequestListener(honoApp(origin).fetch))}/`,
+    'Hono behind toNodeListener': async (origin) => `${await listen(toNodeListener(honoApp(origin).fetch))}/`,
     'serve --origin': async (origin) => (await serve('--origin', origin, '--sizes', '1600x')).url,
   }),
 )('%s', (_name, mount) => {

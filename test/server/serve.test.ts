@@ -47,6 +47,9 @@ test('serves the files of a folder by any name, and nothing else', async () => {
     '%2e%2e/secret',
     '..%2fsecret',
     'sub/../../secret',
+    'sub/../alias',
+    './alias',
+    '../healthz',
     '..%5csecret',
     path('secret'),
     'out',
@@ -62,7 +65,9 @@ test('serves the files of a folder by any name, and nothing else', async () => {
     expect([target, await raw(`GET /images/${target} HTTP/1.1`).status()]).toEqual([target, 404]);
   }
   expect(await raw('GET /images/%zz HTTP/1.1').status()).toBe(400);
-  expect(await raw('GET /healthz HTTP/1.1', { host: 'example.com' }).status()).toBe(403);
+  for (const host of ['example.com', 'a b', 'xn--a.test']) {
+    expect([host, await raw('GET /healthz HTTP/1.1', { host }).status()]).toEqual([host, 403]);
+  }
   expect(await raw('GET /healthz HTTP/1.1', { host: 'localhost:1' }).status()).toBe(200);
   await get('images/%1b[2J%0afake');
   child.kill();
@@ -110,6 +115,16 @@ test('rows come back while the upload is still going, and a refusal does not wai
     expect(await refused.status()).toBe(415);
   }
   expect(await raw('POST /decode HTTP/1.1', { 'content-length': 2e9 }).status()).toBe(413);
+});
+
+test('an upload that is refused unread is discarded, and its connection serves the next request', async () => {
+  const { raw } = await serve('--limit', 'maxBytes=1e6');
+  for (const target of ['/decode', '/decode?fit=bad', '/nowhere']) {
+    const client = raw(`POST ${target} HTTP/1.1`, { 'content-length': 20e6 });
+    await client.send(Buffer.alloc(20e6));
+    await client.send('GET /healthz HTTP/1.0\r\n\r\n');
+    expect(String(await client.answer())).toMatch(/"error".*"status":"ok"/s);
+  }
 });
 
 test('a client that sends everything before it reads gets its pixels', async () => {

@@ -23,7 +23,7 @@ import {
 } from 'rasterflow';
 import { heicFormat } from 'rasterflow/heic';
 import { createImageHandler } from 'rasterflow/server';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { tiledHeic } from '../support/builders/heic.js';
 import { random } from '../support/builders/pictures.js';
 import { scratch } from '../support/files.js';
@@ -130,6 +130,7 @@ test('resizing and encoding leave nothing behind', { timeout: SCALE * 300_000 },
 
 test('the handler leaves nothing behind, and gets all its places back', { timeout: SCALE * 300_000 }, async () => {
   const statuses = new Set();
+  const log = vi.spyOn(console, 'error').mockImplementation(() => log.mockClear());
   await soak(2000, ({ source }) => {
     // Each batch fills the places exactly, so one that is lost makes a 503.
     const handle = createImageHandler({ load: source, limits, formats, concurrency: 5, queue: 0 });

@@ -6,7 +6,7 @@ import { apngEncoder } from '../consumers/encoders/apng.js';
 import type { Encoder, OutputFormat } from '../consumers/encoders/encoder.js';
 import { encoderForPath, encoderNamed } from '../consumers/encoders/index.js';
 import { pngEncoder } from '../consumers/encoders/png.js';
-import { chooseEncoder } from '../consumers/output/options.js';
+import { chooseEncoder } from '../consumers/output/choose-encoder.js';
 import { optionsForPath } from '../consumers/write-image.js';
 import { looksLikeImage } from '../producers/detect.js';
 import { ignore } from '../src/async/promises.js';
@@ -61,7 +61,7 @@ export async function planConversions(inputs: string[], request: Request): Promi
     for (const name of names) {
       const input = isTree ? join(given, name) : given;
       try {
-        const encoder = await encoderFor(input, name || 'image', isTree, request);
+        const encoder = await encoderForInput(input, name || 'image', isTree, request);
         plan.conversions.push({ input, output: join(output, renamed(name || 'image', encoder)), format: encoder.name });
       } catch (error) {
         if (isTree && hasCode(error, 'UNSUPPORTED_FORMAT') && !looksLikeImage(await headOf(input))) plan.skipped++;
@@ -90,7 +90,7 @@ async function filesIn(root: string, output: string, plan: Plan, folder = ''): P
 }
 
 /** A file in a folder is always looked at, since it may be no image. A download is not fetched twice for its header. */
-async function encoderFor(
+async function encoderForInput(
   input: string,
   name: string,
   isInTree: boolean,

@@ -15,9 +15,7 @@ import { Placement } from '../src/stages/resized.js';
 import { scaledHeader } from '../src/stages/scaled.js';
 import { turnHeader } from '../src/stages/turned.js';
 import type { FitTarget, Reduction } from './format.js';
-
-/** librsvg draws nothing larger. */
-const LONGEST_VECTOR_SIDE = 32_767;
+import { LONGEST_SVG_SIDE } from './sharp.js';
 
 export interface FitSettings {
   limits: Limits;
@@ -46,7 +44,7 @@ export async function planFit(
   const placement = shape && new Placement(upright, shape);
   const demand = await demandOf(production, placement ? { ...placement.header, maxPixels } : upright);
   const sizing = placement?.sizing ?? sizingIn(demand);
-  const reduction = sizing && reductionOf(stored, turnSizing(sizing, turn), maxPixels);
+  const reduction = sizing && planReduction(stored, turnSizing(sizing, turn), maxPixels);
   return { reduction, placement, previews: demand.previews !== false };
 }
 
@@ -60,11 +58,11 @@ async function ask(chooser: XSizeChooser, { width, height, info }: InitEvent): P
 }
 
 /** Enlarging gains nothing at the source, unless the image is a drawing. */
-function reductionOf(stored: InitEvent, sizing: Sizing, maxPixels: number): Reduction | undefined {
+function planReduction(stored: InitEvent, sizing: Sizing, maxPixels: number): Reduction | undefined {
   const scaling = scalingOf(stored, sizing, stored.info.format);
   const { width, height } = scaling;
   const shrinks = width < stored.width || height < stored.height;
-  const isDrawn = stored.info.format === 'svg' && Math.max(width, height) <= LONGEST_VECTOR_SIDE;
+  const isDrawn = stored.info.format === 'svg' && Math.max(width, height) <= LONGEST_SVG_SIDE;
   if (sameSize(scaling, stored) || !(shrinks || isDrawn) || areaOf(scaling) > maxPixels) return undefined;
   return { scaling, sizing, init: scaledHeader(stored, scaling) };
 }

@@ -5,7 +5,7 @@ import type { Limits } from '../src/protocol/limits.js';
 import type { MetadataNotes } from '../src/protocol/metadata.js';
 import type { Scaling, Sizing } from '../src/scaling/scaling.js';
 
-/** How `fit` reduces an image, before its orientation is applied. */
+/** How `fit` or the consumers' demand reduces an image, before its orientation is applied. */
 export interface FitTarget {
   /** The header of the reduced image. */
   init: InitEvent;

@@ -5,9 +5,9 @@ import { mapAhead } from '../../src/async/map-ahead.js';
 import { bigEndian, concat } from '../../src/bytes/bytes.js';
 import { PngEncoder } from '../../src/containers/png.js';
 import { rectOf } from '../../src/pixels/geometry.js';
+import { changesOf } from './changes.js';
 import type { Encoder, Part, Subject } from './encoder.js';
 import type { Moment } from './moments.js';
-import { changesOf } from './moments.js';
 import { encodeRows, metadataChunks } from './png.js';
 import { ENCODES_IN_FLIGHT } from './sharp.js';
 

@@ -7,6 +7,7 @@ import {
   isFrameHeader,
   LONGEST_SEGMENT_BODY,
   Marker,
+  RESTART_MARKERS,
   START_OF_IMAGE,
   XMP_PREFIX,
 } from '../../src/containers/jpeg.js';
@@ -19,9 +20,9 @@ import type { Encoder, Part, Subject } from './encoder.js';
 import { evenBands } from './rows.js';
 import { finish, given, load } from './sharp.js';
 
-/** Up to here a picture goes in one call, whose optimised codes make it a few per cent smaller. */
+/** Up to here a picture goes in one call, whose optimised codes make it smaller. */
 const ONE_CALL_PIXELS = 1 << 19;
-const BAND_PIXELS = 320_000;
+const BAND_PIXELS = 250_000;
 const BANDS_IN_FLIGHT = 2;
 /** Whole MCUs, whether chroma is subsampled or not. */
 const ROW_STEP = 16;
@@ -47,7 +48,7 @@ async function* encodeStill(subject: Subject, parts: AsyncIterable<Pixels>): Asy
       const rest = [tables.subarray(START_OF_IMAGE.length), file.subarray(scanAt, dataAt), data];
       yield concat([START_OF_IMAGE, ...metadataSegments(subject), ...rest]);
     } else {
-      yield concat([Uint8Array.of(0xff, Marker.RST0 + ((count - 1) % 8)), data]);
+      yield concat([Uint8Array.of(0xff, Marker.RST0 + ((count - 1) % RESTART_MARKERS)), data]);
     }
     count++;
   }

@@ -5,9 +5,9 @@ import { paintAll } from '../../src/pixels/canvas.js';
 import { isOpaque } from '../../src/pixels/inspect.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
+import { changesOf } from './changes.js';
 import type { Encoder, Part, Subject } from './encoder.js';
 import type { Moment } from './moments.js';
-import { changesOf } from './moments.js';
 import { ENCODES_IN_FLIGHT, finish, given, inBytes, load } from './sharp.js';
 
 const IMAGE_CHUNKS = ['ALPH', 'VP8 ', 'VP8L'];

@@ -35,6 +35,7 @@ export const tiffEncoder: Encoder = {
     const isLossy = quality !== undefined && isOpaque(picture);
     const image = loadWithMetadata(isLossy ? inBytes(picture) : picture, subject);
     if (picture.encoding === 'rgba16' && !isLossy) image.toColourspace('rgb16');
+    if (quality !== undefined && !isLossy) subject.warn('The TIFF is lossless, since a lossy one has no transparency');
     if (subject.metadata().exif) subject.warn('The EXIF data was left out, since sharp writes none to a TIFF');
     yield await finish(image.tiff(isLossy ? { compression: 'jpeg', quality } : { compression: 'lzw' }), subject);
   },

@@ -5,22 +5,20 @@ import { exifFor } from '../../src/containers/exif.js';
 import { Canvas } from '../../src/pixels/canvas.js';
 import { colorOf } from '../../src/pixels/color.js';
 import type { Size } from '../../src/pixels/geometry.js';
-import { describeSize } from '../../src/pixels/geometry.js';
 import { isNeutral, isOpaque } from '../../src/pixels/inspect.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import { splitIntoBands } from '../../src/pixels/pixels.js';
 import type { XImageProducer } from '../../src/protocol/contracts.js';
-import { ImageError } from '../../src/protocol/errors.js';
 import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
 import { follow, takeHeader } from '../../src/protocol/iterate.js';
 import type { Metadata, MetadataNotes } from '../../src/protocol/metadata.js';
 import { withoutPreviews } from '../../src/protocol/offer.js';
 import { metadataNotesOf } from '../../src/protocol/producer.js';
-import type { Encoder, OutputFormat, Part, Subject } from '../encoders/encoder.js';
+import type { OutputFormat, Part, Subject } from '../encoders/encoder.js';
 import type { Moment } from '../encoders/moments.js';
 import { momentsOf, retimed } from '../encoders/moments.js';
+import { encoderFor } from './choose-encoder.js';
 import type { EncodeOptions } from './options.js';
-import { checkEncodeOptions, chooseEncoder } from './options.js';
 
 const WHITE = '#fff';
 
@@ -88,18 +86,6 @@ export async function startEncoding(
     yield* encoder.encodeStill({ ...subject, init: headerOf(canvas, init) }, timeSliced(splitIntoBands(canvas.view())));
   }
   return { facts, parts: parts() };
-}
-
-/** Throws if the encoder that the options choose cannot take them, or cannot hold the image. */
-export function encoderFor(init: InitEvent, options: EncodeOptions): Encoder {
-  const encoder = chooseEncoder(init, options);
-  const { name: format, maxSide } = encoder;
-  checkEncodeOptions({ ...options, format });
-  if (Math.max(init.width, init.height) <= maxSide) return encoder;
-  throw new ImageError(
-    'LIMIT_EXCEEDED',
-    `The image is ${describeSize(init)}, but a side in ${format} can be at most ${maxSide} pixels`,
-  );
 }
 
 /** Has `take` read all parts of the file. If `failure` aborts, the producer is left and the reason is thrown. */

@@ -1,16 +1,10 @@
-import Negotiator from 'negotiator';
 import { checkInteger, checkOneOf } from '../../src/connection/arguments.js';
 import { IllegalArgumentException } from '../../src/connection/exceptions.js';
 import { warnOfUnknownOptions } from '../../src/connection/unknown-options.js';
 import type { Background } from '../../src/pixels/color.js';
 import { colorOf } from '../../src/pixels/color.js';
-import type { InitEvent } from '../../src/protocol/events.js';
-import type { CodecOptions, Encoder, OutputFormat } from '../encoders/encoder.js';
-import { gifEncoder } from '../encoders/gif/gif.js';
+import type { CodecOptions, OutputFormat } from '../encoders/encoder.js';
 import { ENCODERS, encoderNamed } from '../encoders/index.js';
-import { jpegEncoder } from '../encoders/jpeg.js';
-import { pngEncoder } from '../encoders/png.js';
-import { webpEncoder } from '../encoders/webp.js';
 
 /** How an image is encoded. */
 export interface EncodeOptions extends CodecOptions {
@@ -26,7 +20,7 @@ export interface EncodeOptions extends CodecOptions {
   accept?: string | null;
 }
 
-export const SWITCHES = ['lossless', 'progressive', 'palette', 'animated', 'keepMetadata'] as const;
+const SWITCHES = ['lossless', 'progressive', 'palette', 'animated', 'keepMetadata'] as const;
 export const ENCODE_OPTIONS = ['format', 'quality', 'effort', 'chromaSubsampling', 'background', 'accept', ...SWITCHES];
 
 /** Throws `IllegalArgumentException`, with the name of the option that is wrong. */
@@ -49,23 +43,4 @@ export function checkEncodeOptions(options: EncodeOptions): void {
   if (typeof (accept ?? '') !== 'string') throw new IllegalArgumentException(`accept must be a string, not ${accept}`);
   for (const name of SWITCHES) if (options[name] !== undefined) checkOneOf(name, options[name], [true, false]);
   warnOfUnknownOptions('An encoder', options, ENCODE_OPTIONS);
-}
-
-/** A wildcard is no promise: browsers that cannot show WebP send one too. */
-export function listsWebp(accept: string | null): boolean {
-  const listed = new Negotiator({ headers: { accept: accept ?? '' } }).mediaTypes();
-  return listed.some((type) => type.toLowerCase() === 'image/webp');
-}
-
-/** The one place where a format is chosen. */
-export function chooseEncoder(
-  { width, height, info }: InitEvent,
-  { format, accept, animated = true }: EncodeOptions,
-): Encoder {
-  const moves = animated && info.loop !== undefined;
-  if (format) return encoderNamed(format) ?? pngEncoder;
-  if (accept === undefined) return encoderNamed(info.format === 'png' && moves ? 'apng' : info.format) ?? pngEncoder;
-  if (listsWebp(accept) && Math.max(width, height) <= webpEncoder.maxSide) return webpEncoder;
-  if (moves) return gifEncoder;
-  return info.hasAlpha ? pngEncoder : jpegEncoder;
 }

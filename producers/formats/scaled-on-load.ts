@@ -1,3 +1,4 @@
+import { prepended } from '../../src/async/prepended.js';
 import { recycle } from '../../src/pixels/recycle.js';
 import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
 import type { Scaling } from '../../src/scaling/scaling.js';
@@ -9,11 +10,8 @@ export async function* scaledOnLoad(
   events: AsyncIterable<ImageEvent>,
   scaling: Scaling,
 ): AsyncGenerator<ImageEvent> {
-  async function* image(): AsyncGenerator<ImageEvent> {
-    yield init;
-    yield* events;
-  }
-  for await (const event of scaled(image(), () => scaling)) if (event.type !== 'init') yield event;
+  for await (const event of scaled(prepended<ImageEvent>(init, events), () => scaling))
+    if (event.type !== 'init') yield event;
 }
 
 /** Frees each rectangle once the scaler has read it. Each must have a buffer of its own. */

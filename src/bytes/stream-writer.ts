@@ -25,7 +25,7 @@ export interface StreamWriter {
   abort(error: unknown): void;
 }
 
-export function isWritableStream(stream: unknown): boolean {
+function isWritableStream(stream: unknown): boolean {
   const { getWriter, write, on } = (stream ?? {}) as Partial<WritableStream & NodeWritable>;
   return typeof getWriter === 'function' || (typeof write === 'function' && typeof on === 'function');
 }

@@ -40,3 +40,6 @@ export function encodeSegment(marker: number, body: ArrayLike<number>): Uint8Arr
 
 export const XMP_PREFIX = 'http://ns.adobe.com/xap/1.0/\0';
 export const LONGEST_SEGMENT_BODY = 0xffff - 2;
+
+/** They count from RST0 to RST7, and start again. */
+export const RESTART_MARKERS = 8;

@@ -3,8 +3,8 @@ import type { Rect, Size } from '../../../src/pixels/geometry.js';
 import { areaOf, union } from '../../../src/pixels/geometry.js';
 import type { DirectPixels } from '../../../src/pixels/pixels.js';
 import { bytesOf, directPixels, paintInto, signedWordsOf, toRgba } from '../../../src/pixels/pixels.js';
+import { boundsWhere, ONE_PIXEL } from '../changes.js';
 import type { Moment } from '../moments.js';
-import { boundsWhere, ONE_PIXEL } from '../moments.js';
 
 const OPAQUE = 0xff << 24;
 

@@ -1,5 +1,5 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { isRestart, Marker } from '../../../src/containers/jpeg.js';
+import { isRestart, Marker, RESTART_MARKERS } from '../../../src/containers/jpeg.js';
 import { corrupt } from '../../../src/protocol/errors.js';
 
 export interface Segment {
@@ -27,8 +27,6 @@ export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
   }
   return { at: bytes.length, found: false };
 }
-
-export const RESTART_MARKERS = 8;
 
 /** The offsets in a scan at which the restart markers count from 0 again, so that a scan of its own can begin. */
 export function* restartCycles(scan: Uint8Array): Generator<number> {

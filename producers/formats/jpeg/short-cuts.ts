@@ -4,7 +4,7 @@
 import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
-import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
+import { END_OF_IMAGE, RESTART_MARKERS } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { slicePixels } from '../../../src/pixels/pixels.js';
 import { corrupt, unless } from '../../../src/protocol/errors.js';
@@ -14,7 +14,7 @@ import { decodeWithSharp } from '../../sharp.js';
 import { bandEvents } from '../whole-file.js';
 import { encodeHeader } from './header.js';
 import type { BaselineScan } from './layout.js';
-import { RESTART_MARKERS, restartCycles, searchable } from './markers.js';
+import { restartCycles, searchable } from './markers.js';
 import type { Piece, Tile } from './piece.js';
 import { PieceDecoder } from './piece.js';
 import type { ShortCut } from './plan.js';

@@ -1,7 +1,7 @@
-import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
+import { END_OF_IMAGE, RESTART_MARKERS } from '../../../src/containers/jpeg.js';
 import { unless } from '../../../src/protocol/errors.js';
 import type { BaselineScan } from './layout.js';
-import { RESTART_MARKERS, restartCycles } from './markers.js';
+import { restartCycles } from './markers.js';
 import { ScanWalker } from './scan-walker.js';
 
 /** libvips looks for warnings before each strip of 8 reduced rows, so it misses those of up to 80 stored rows. */

@@ -97,6 +97,7 @@ async function tilesOf(
   const sideBytes = fields.unsigned(2) & 1 ? 4 : 2;
   const [rows, columns] = [fields.unsigned(1) + 1, fields.unsigned(1) + 1];
   const size = { width: fields.unsigned(sideBytes), height: fields.unsigned(sideBytes) };
+  if (size.width === 0 || size.height === 0) throw corrupt(`The HEIC's grid states a size of ${describeSize(size)}`);
   if (inputs.length !== rows * columns)
     throw corrupt(`The HEIC's grid of ${columns}×${rows} has ${inputs.length} tiles`);
   const { width, height } = sizeOf(inputs[0]);

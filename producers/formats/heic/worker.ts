@@ -31,6 +31,8 @@ const UNSUPPORTED_FEATURE = 4;
 const SECURITY_LIMIT = 1000;
 const MAX_PIXELS_FIELD = 8;
 
+// The decoder prints its complaints about a damaged file, which the error repeats. Only this thread is silenced.
+console.error = console.log = (): void => {};
 const heif: LibHeif = createRequire(import.meta.url)('libheif-js/wasm-bundle');
 /** Room for a `heif_error`, which has a code, a subcode and a message, and for one result. */
 const error = heif._malloc(16);

@@ -247,6 +247,7 @@ test('a cut file keeps its tiles', async () => {
 
 const large = tileOf(heicFile('camera-tile'));
 const understated = { ...large, properties: [large.properties[0], size(64, 64)] };
+const noWidth = grid([large], 1, 0, 9);
 const circular = { type: 'iden', data: [0], properties: [size(9, 9)] };
 circular.references = { dimg: [circular] };
 const nested = Array(3000)
@@ -270,6 +271,7 @@ test.each([
     'LIMIT_EXCEEDED',
     /maxPixels/,
   ],
+  ['a grid of no width', heic(noWidth, [noWidth, large]), 'CORRUPT', /size of 0×9/],
   ['no primary image', heic({ ...primary }, []), 'CORRUPT', /primary/],
   ['another coding', alone({ ...large, type: 'vvc1' }), 'UNSUPPORTED_FORMAT', /vvc1/],
 ])('a file with %s is refused', async (_kind, file, code, message) => {

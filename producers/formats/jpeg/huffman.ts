@@ -67,7 +67,8 @@ export const AC_TABLES_BYTES = (4 << QUICK_BITS) + 2 * CODE_SPACE;
  * one code, from 16 bits.
  */
 export function fillAcTables(memory: Uint8Array, codes: Code[], lenient: boolean): void {
-  const quick = new Int32Array(memory.buffer, memory.byteOffset, 1 << QUICK_BITS).fill(BLOCK_SIZE << 16);
+  const quick = new Int32Array(memory.buffer, memory.byteOffset, 1 << QUICK_BITS);
+  quick.set(quickTableOf(codes));
   const single = new Uint16Array(memory.buffer, memory.byteOffset + quick.byteLength, CODE_SPACE);
   fillByCode(
     single,
@@ -75,7 +76,22 @@ export function fillAcTables(memory: Uint8Array, codes: Code[], lenient: boolean
     lenient ? (BLOCK_SIZE << 8) | INVALID_CODE_BITS : INVALID_ADVANCE << 8,
     (code) => (advanceOf(code) << 8) | bitsOf(code),
   );
+}
 
+/** A table takes longer to make than a small scan takes to walk, and most cameras use the standard's codes. */
+const quickTables = new Map<string, Int32Array>();
+const KEPT_QUICK_TABLES = 8;
+
+function quickTableOf(codes: Code[]): Int32Array {
+  const key = String.fromCharCode(...codes.map(({ symbol, length }) => (length << 8) | symbol));
+  const table = quickTables.get(key) ?? makeQuickTable(codes);
+  if (quickTables.size === KEPT_QUICK_TABLES) quickTables.clear();
+  quickTables.set(key, table);
+  return table;
+}
+
+function makeQuickTable(codes: Code[]): Int32Array {
+  const quick = new Int32Array(1 << QUICK_BITS).fill(BLOCK_SIZE << 16);
   function extend(prefix: number, bits: number, before: number): void {
     const free = QUICK_BITS - bits;
     for (const code of codes) {
@@ -89,6 +105,7 @@ export function fillAcTables(memory: Uint8Array, codes: Code[], lenient: boolean
     }
   }
   extend(0, 0, 0);
+  return quick;
 }
 
 function advanceOf({ symbol }: Code): number {

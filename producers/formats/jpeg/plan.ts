@@ -18,7 +18,7 @@ const TILE_WIDTH = 2048;
 const TILE_PIXELS = 450_000;
 /** Rows that somebody watches go out soon. Those that only go to a file wait longer, since each call has its price. */
 const watched = (factor: number): Pace => ({ firstShare: 1 / 4, patienceMs: { first: 0, later: 10 * factor } });
-const UNWATCHED: Pace = { firstShare: 1, patienceMs: { first: 200, later: 600 } };
+const UNWATCHED: Pace = { firstShare: 1, patienceMs: { first: 200, later: 450 } };
 /** A reduced side keeps this many pixels, so that the odd ones that it drops do not show. */
 const SHORTEST_REDUCED_SIDE = 32;
 

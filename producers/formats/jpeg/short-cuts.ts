@@ -1,6 +1,7 @@
 // For a baseline scan that is at hand. They trust the decoder to notice damage, and consume nothing unless they
 // succeed, so that the bands can find what is wrong and save the rows before it.
 
+import { ignore } from '../../../src/async/promises.js';
 import { TimeSlice } from '../../../src/async/time-slice.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
@@ -30,29 +31,46 @@ export async function takeShortCut(
   scan: BaselineScan,
   fit: Reduction | undefined,
 ): Promise<ImageEvent[] | undefined> {
-  const scanBytes = searchable(reader.peek()).indexOf(END_OF_IMAGE);
-  if (scanBytes < 0 || !endsWhole(scan, reader.peek(), scanBytes)) return undefined;
-  return shortCut === 'halves' ? decodeInHalves(reader, scan) : decodeInOneCall(reader, scan, scanBytes, fit);
+  const rest = reader.peek();
+  const scanBytes = searchable(rest).indexOf(END_OF_IMAGE);
+  if (scanBytes < 0) return undefined;
+  const decoding =
+    shortCut === 'halves' ? decodeInHalves(scan, rest, scanBytes) : decodeInOneCall(scan, reader, scanBytes, fit);
+  const decoded = await decoding.catch(unless('CORRUPT'));
+  if (!decoded) return undefined;
+  reader.take(decoded.scanBytes);
+  return decoded.events;
+}
+
+/** The result of a short cut's last call. The tail is checked while sharp is at work on it. */
+async function withSoundTail<T>(call: Promise<T>, scan: BaselineScan, rest: Uint8Array, scanBytes: number): Promise<T> {
+  call.catch(ignore);
+  if (!endsWhole(scan, rest, scanBytes)) throw corrupt('The scan ends early');
+  return call;
+}
+
+interface Decoded {
+  events: ImageEvent[];
+  scanBytes: number;
 }
 
 async function decodeInOneCall(
+  scan: BaselineScan,
   reader: ByteReader,
-  { header, request }: BaselineScan,
   scanBytes: number,
   fit: Reduction | undefined,
-): Promise<ImageEvent[] | undefined> {
-  const rest = reader.peek();
+): Promise<Decoded> {
+  const { header, request } = scan;
   // Beside a thumbnail's decode, a copy of the file is no small cost.
-  const isInOnePiece = header.strayBytes === 0 && header.stored.length === reader.position + rest.length;
-  const file = isInOnePiece ? header.stored : [...encodeHeader(header), rest.subarray(0, scanBytes), END_OF_IMAGE];
-  const pixels = await decodeWithSharp(file, { ...request, fit, strict: true }).catch(unless('CORRUPT'));
-  if (!pixels) return undefined;
-  reader.take(scanBytes);
-  return [...bandEvents(pixels)];
+  const isInOnePiece = header.strayBytes === 0 && header.stored.length === reader.position + reader.buffered;
+  const file = isInOnePiece ? header.stored : [...encodeHeader(header), reader.peek(scanBytes), END_OF_IMAGE];
+  const call = decodeWithSharp(file, { ...request, fit, strict: true });
+  const pixels = await withSoundTail(call, scan, reader.peek(), scanBytes);
+  return { events: [...bandEvents(pixels)], scanBytes };
 }
 
 /** Two calls on two idle cores. */
-async function decodeInHalves(reader: ByteReader, scan: BaselineScan): Promise<ImageEvent[] | undefined> {
+async function decodeInHalves(scan: BaselineScan, rest: Uint8Array, endAt: number): Promise<Decoded> {
   const { header, layout, request } = scan;
   const decoder = new PieceDecoder(layout, 1, { ...request, strict: true });
   const [columns] = decoder.across.divide(1);
@@ -61,23 +79,30 @@ async function decodeInHalves(reader: ByteReader, scan: BaselineScan): Promise<I
   const first = restartRow ?? Math.floor(rows * WALKED_SHARE);
   const upper = { columns, rows: { first: 0, end: first + shared } };
   const lower = { columns, rows: { first, end: rows } };
-  const rest = reader.peek();
 
   async function decodeLower(): Promise<Tile & Omit<LowerHalf, 'file'>> {
     const size = { width: header.frame.width, height: header.frame.height - first * layout.down.mcuSize };
     const { file, ...facts } = restartRow
       ? fromRestart(scan, rest, first, size)
       : await fromWalk(scan, rest, lower, size);
-    return { ...(await decoder.decode(lower, () => file)), ...facts };
+    return {
+      ...(await withSoundTail(
+        decoder.decode(lower, () => file),
+        scan,
+        rest,
+        endAt,
+      )),
+      ...facts,
+    };
   }
   const halves = await Promise.all([
     // The decoder stops at the height in the header, so the upper half needs no cut, and starts at once.
     decoder.decode(upper, (size) => concat([...encodeHeader(header, size), rest])),
     decodeLower(),
-  ]).catch(unless('CORRUPT'));
-  if (!halves) return undefined;
-  reader.take(halves[1].scanBytes);
-  return [...halves.flatMap(({ pixels, final }) => [...bandEvents(slicePixels(pixels, final))]), ...halves[1].warnings];
+  ]);
+  const { scanBytes, warnings } = halves[1];
+  const bands = halves.flatMap(({ pixels, final }) => [...bandEvents(slicePixels(pixels, final))]);
+  return { events: [...bands, ...warnings], scanBytes };
 }
 
 interface LowerHalf {

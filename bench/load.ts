@@ -6,7 +6,8 @@ import { soak } from './load/rounds.js';
 import { uploadSoak } from './load/uploads.js';
 
 const words = process.argv.slice(2);
-const rounds = Math.max(2, Number(words.find((word) => /^\d+$/.test(word)) ?? 3));
+/** The resting memory swings by a fifth, so fewer rounds cannot tell that from growth. */
+const rounds = Math.max(4, Number(words.find((word) => /^\d+$/.test(word)) ?? 0));
 
 /** Each resolves to `false` if an answer was wrong, something was left open or memory kept growing. */
 const PARTS: Record<string, () => Promise<unknown>> = {

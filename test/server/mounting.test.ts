@@ -12,6 +12,7 @@ import { picture } from '../support/builders/pictures.js';
 import { listen } from '../support/listen.js';
 import { halfOf, reading, startOrigin } from '../support/origin.js';
 import { serve } from '../support/server.js';
+import { sleep } from '../support/sources.js';
 
 const large = await picture(2400, 1800).jpeg().toBuffer();
 const QUERY = '?format=jpeg&fit=1600x';
@@ -73,11 +74,17 @@ async function rawClient(handle, text) {
 }
 
 test('a broken answer to HTTP/1.0 is a reset, since a close would mark it as whole', async () => {
-  const half = halfOf(large);
-  const handle = createImageHandler({ origin: (await startOrigin({ half })).url });
-  const socket = await rawClient(handle, `GET /images/half${QUERY} HTTP/1.0\r\n\r\n`);
-  half.response.destroy();
-  await expect(once(socket.resume(), 'end')).rejects.toMatchObject({ code: 'ECONNRESET' });
+  // The body fails once its bytes have been read: Node's client takes a reset that comes with data for an end.
+  let body;
+  const start = (controller) => {
+    body = controller;
+    body.enqueue(Uint8Array.of(1));
+  };
+  const socket = await rawClient(() => new Response(new ReadableStream({ start })), 'GET / HTTP/1.0\r\n\r\n');
+  socket.resume();
+  await sleep(100);
+  body.error(new Error('gone'));
+  await expect(once(socket, 'end')).rejects.toMatchObject({ code: 'ECONNRESET' });
 });
 
 test('a client that leaves frees the requests that waited behind its first', async () => {

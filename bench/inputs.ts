@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import sharp, { type Sharp } from 'sharp';
-import { scenePixels } from '../server/libraries/scene.js';
+import { SENSOR_GRAIN, scenePixels } from '../server/libraries/scene.js';
 import { profile, tiledHeic, turn } from '../test/support/builders/heic.js';
 
 const FOLDER = 'build/bench-inputs';
@@ -8,8 +8,6 @@ const HEIC_TILE = 'test/support/heic/camera-tile.heic';
 const FRAME = { width: 480, height: 360 };
 /** Without noise a drawing would compress to almost nothing. */
 const GRAIN = 5;
-/** With this much, a 12 MP JPEG has the 3 to 4 MB of a camera's. */
-const SENSOR_GRAIN = 13;
 
 async function still(width: number, height: number, grain = GRAIN): Promise<Sharp> {
   return sharp(await scenePixels({ width, height }, 0, grain), { raw: { width, height, channels: 3 } });

@@ -1,6 +1,6 @@
 // `npm start`: one photo over a slow loopback link, to rasterflow and to sharp.
 import sharp from 'sharp';
-import { scenePixels } from '../server/libraries/scene.js';
+import { SENSOR_GRAIN, scenePixels } from '../server/libraries/scene.js';
 import { describeSize } from '../src/pixels/geometry.js';
 import { raceForFiles } from './demo/job.js';
 import { withLink } from './demo/link.js';
@@ -9,14 +9,12 @@ import { ExitStatus } from './exit.js';
 import { formatBytes } from './progress-bar.js';
 
 const SIZE = { width: 4000, height: 2500 };
-/** With this much, the file has the bytes per pixel of a camera's. */
-const GRAIN = 13;
 
 const interrupt = new AbortController();
 const { signal } = interrupt;
 process.once('SIGINT', () => interrupt.abort());
 
-const pixels = await scenePixels(SIZE, 0, GRAIN);
+const pixels = await scenePixels(SIZE, 0, SENSOR_GRAIN);
 const file = await sharp(pixels, { raw: { ...SIZE, channels: 3 } })
   .jpeg({ quality: 90 })
   .toBuffer();

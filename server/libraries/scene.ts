@@ -1,6 +1,9 @@
 import sharp from 'sharp';
 import type { Size } from '../../src/pixels/geometry.js';
 
+/** With this much grain, a 12 MP JPEG has the 3 to 4 MB of a camera's. */
+export const SENSOR_GRAIN = 13;
+
 const RIDGES = ['#8a4f7d', '#5e3a73', '#3a2a5c', '#201b3f'];
 
 /** A range of mountains across the 1600 by 1000 scene, down to the shore. */

@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { defaultFormats, encodeImage, ImageError, ImageProducer, WireProducer } from 'rasterflow';
 import { heicFormat } from 'rasterflow/heic';
 import { createImageHandler } from 'rasterflow/server';
+import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { random } from '../support/builders/pictures.js';
 import { fromRoot } from '../support/command.js';
@@ -15,6 +16,8 @@ const SEED = Number(process.env.FUZZ_SEED ?? 1);
 const MAX_MS = 10_000;
 const MAX_RESIDENT_BYTES = 2 ** 30;
 const FILE_FAULTS = ['UNSUPPORTED_FORMAT', 'TRUNCATED', 'CORRUPT', 'LIMIT_EXCEEDED'];
+/** A JPEG decoder keeps fewer coefficients as the ratio grows: all, then 4 × 4, 2 × 2 and one of each block. */
+const JPEG_RATIOS = [2, 4, 6, 12];
 const limits = { maxPixels: 2e6, maxTotalPixels: 2e7 };
 const formats = [...defaultFormats, heicFormat];
 
@@ -22,9 +25,17 @@ const formats = [...defaultFormats, heicFormat];
 const rewrite = (producer, next) =>
   encodeImage(producer, { format: ['jpeg', 'png', 'webp'][next(3)], keepMetadata: true }).catch((error) => ({ error }));
 
-async function check(format, file, next) {
+/** The sizes at which a mutant of `specimen` is decoded. */
+async function fitsFor(format, specimen, next) {
+  if (!format.endsWith('jpeg')) return [next(5) ? undefined : { width: 1 + next(30) }];
+  const { width } = (await sharp(specimen).metadata()).autoOrient;
+  const reduced = JPEG_RATIOS.map((ratio) => ({ width: Math.round(width / ratio) }));
+  return [undefined, ...reduced, { width: 1 + next(30) }];
+}
+
+async function check(format, file, fit, next) {
   const source = next(2) ? file : chunked(file, [1 + next(file.length), 1 + next(300)]);
-  const options = { limits, signal: AbortSignal.timeout(MAX_MS), fit: next(5) ? undefined : { width: 1 + next(30) } };
+  const options = { limits, signal: AbortSignal.timeout(MAX_MS), fit };
   const producer =
     format === 'wire'
       ? new WireProducer(source, { limits, signal: options.signal })
@@ -45,13 +56,16 @@ test.each(Object.keys(SPECIMENS))(
     const next = random(SEED);
     const findings = new Map();
     for (let run = 0; run < (format.startsWith('large') ? RUNS / 10 : RUNS); run++) {
-      const file = mutate(SPECIMENS[format][run % SPECIMENS[format].length], next);
-      await check(format, file, next).catch(({ stack }) => {
-        if (findings.has(stack)) return;
-        mkdirSync(fromRoot('build/fuzz'), { recursive: true });
-        findings.set(stack, `build/fuzz/${format}-${SEED}-${run}`);
-        writeFileSync(fromRoot(findings.get(stack)), file);
-      });
+      const specimen = SPECIMENS[format][run % SPECIMENS[format].length];
+      const file = mutate(specimen, next);
+      for (const fit of await fitsFor(format, specimen, next)) {
+        await check(format, file, fit, next).catch(({ stack }) => {
+          if (findings.has(stack)) return;
+          mkdirSync(fromRoot('build/fuzz'), { recursive: true });
+          findings.set(stack, `build/fuzz/${format}-${SEED}-${run}${fit ? `-fit-${fit.width}` : ''}`);
+          writeFileSync(fromRoot(findings.get(stack)), file);
+        });
+      }
     }
     expect(Array.from(findings, ([stack, path]) => `${path}: ${stack.split('\n', 3).join(' ')}`)).toEqual([]);
   },

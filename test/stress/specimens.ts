@@ -5,6 +5,7 @@ import { apngAnimation, gifAnimation, webpAnimation } from '../support/builders/
 import { BMP_KINDS, bmp } from '../support/builders/bmp.js';
 import { crop, nclx, tiledHeic, turn } from '../support/builders/heic.js';
 import { jpeg } from '../support/builders/jpeg.js';
+import { jpegVariant } from '../support/builders/jpeg-variants.js';
 import { displayP3, picture } from '../support/builders/pictures.js';
 import { PNG_KINDS, png, profileChunk } from '../support/builders/png.js';
 import { oldStyleLzw, tiff } from '../support/builders/tiff.js';
@@ -20,6 +21,9 @@ const encoded = (encode, channels = 3) => encode(picture(size.width, size.height
 const animated = async (build, options) => (await build({ ...size, frames, ...options })).file;
 const wireOf = async (file, compress) =>
   Buffer.from(await toResponse(new ImageProducer(file), { compress }).arrayBuffer());
+
+/** Large enough to be reduced twelve times. */
+const variants = (...kinds) => kinds.map((kind, seed) => jpegVariant({ width: 99, height: 61, seed, ...kind }));
 
 const ramp = (x, y) => [9 * x, 11 * y, 200 - x];
 const tagged = (image) =>
@@ -40,6 +44,23 @@ export const SPECIMENS = {
     await encoded((image) => image.withIccProfile('p3').jpeg()),
     await sharp(jpeg(size)).withGainMap().jpeg().toBuffer(),
   ],
+  'sequential jpeg': variants(
+    { codes: 'long' },
+    { layout: '4:2:2', codes: 'skewed', strength: 'finest', restartInterval: 3 },
+    { layout: '4:4:0', strength: '16-bit' },
+    { layout: '4:4:4', script: 'sequential by component', restartInterval: 7 },
+    ...['4:1:1', '4:1:0', '3×1', 'small luma', 'mixed', 'RGB by ids', 'CMYK', 'YCCK'].map((layout) => ({ layout })),
+  ),
+  'progressive jpeg': variants(
+    { script: 'successive' },
+    { script: 'successive', layout: '4:2:2', codes: 'long', restartInterval: 4 },
+    { script: 'successive', layout: 'gray', codes: 'skewed', strength: 'finest' },
+    { script: 'spectral', layout: '4:4:4', strength: '16-bit', restartInterval: 1 },
+    { script: 'shuffled', restartInterval: 5 },
+    { script: 'shuffled', layout: 'mixed', codes: 'skewed' },
+    { script: 'spectral', layout: 'CMYK' },
+    { script: 'unfinished' },
+  ),
   'large jpeg': [0, 65].map((restartInterval) =>
     jpeg({ width: 1030, height: 1021, sampling: 'gray', restartInterval }),
   ),

@@ -24,6 +24,7 @@ export interface DecodeSettings extends FitSettings {
   previews: boolean;
   page: number;
   failOn: (typeof FAIL_ON)[number];
+  jpegDecoder: DecodeContext['jpegDecoder'];
   metadata?: MetadataNotes;
 }
 
@@ -48,6 +49,7 @@ export function decode(
     limits,
     page,
     autoOrient,
+    jpegDecoder: settings.jpegDecoder,
     metadata: settings.metadata,
     get previews() {
       // A preview is all that can be saved of a cut progressive file.

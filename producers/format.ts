@@ -32,6 +32,8 @@ export interface DecodeContext {
   readonly autoOrient: boolean;
   /** Whether passes are wanted while the source is slow. It may turn false with `fitOf`, or once `init` is out. */
   readonly previews: boolean;
+  /** @internal */
+  readonly jpegDecoder?: 'streaming' | 'sharp';
   /** @internal Where a format leaves what `readMetadata` gives. */
   readonly metadata?: MetadataNotes;
   /** Call it before keeping or skipping metadata. Throws when the sum passes `limits.maxMetadataBytes`. */

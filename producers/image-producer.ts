@@ -49,9 +49,23 @@ export interface ImageProducerOptions extends ProducerOptions {
    * warning. Default: `truncated`, for which `error` is another word.
    */
   failOn?: 'none' | 'truncated' | 'error' | 'warning';
+  /** `sharp` has sharp alone read every JPEG, in one call after the last byte. Default: `streaming`. */
+  jpegDecoder?: 'streaming' | 'sharp';
 }
 
-const OPTIONS = ['signal', 'limits', 'fit', 'autoOrient', 'previews', 'page', 'formats', 'copyTo', 'release', 'failOn'];
+const OPTIONS = [
+  'signal',
+  'limits',
+  'fit',
+  'autoOrient',
+  'previews',
+  'page',
+  'formats',
+  'copyTo',
+  'release',
+  'failOn',
+  'jpegDecoder',
+];
 
 /**
  * Decodes an image and delivers its pixels while its bytes are still arriving.
@@ -76,16 +90,18 @@ export class ImageProducer extends EventProducer {
   constructor(source: ImageSource, options: ImageProducerOptions = {}) {
     super(options.signal);
     const { autoOrient = true, previews = true, page = 0, formats = defaultFormats } = options;
-    const { copyTo, release = 'destroy', failOn = 'truncated' } = options;
+    const { copyTo, release = 'destroy', failOn = 'truncated', jpegDecoder = 'streaming' } = options;
     checkOneOf('release', release, ['destroy', 'drain']);
     checkOneOf('failOn', failOn, FAIL_ON);
+    checkOneOf('jpegDecoder', jpegDecoder, ['streaming', 'sharp']);
     checkInteger('page', page, 0);
     checkPlacement(options);
     warnOfUnknownOptions('ImageProducer', options, OPTIONS);
     warnOfUnknownOptions('fit', options.fit ?? {}, RESIZE_OPTIONS);
     checkFormats(formats);
     const fit = options.fit && shapeOf(options.fit, 'inside');
-    this.#settings = { autoOrient, previews, page, formats, fit, failOn, limits: resolveLimits(options.limits) };
+    const limits = resolveLimits(options.limits);
+    this.#settings = { autoOrient, previews, page, formats, fit, failOn, jpegDecoder, limits };
     this.#open = prepareImageSource(source);
     this.#drains = release === 'drain';
     this.#copy = copyTo && writerOf(copyTo, 'copyTo');

@@ -20,15 +20,6 @@ const OPAQUE = 0xff << 24;
 /** sharp refuses to load an SVG with a longer side, at the scale that it draws. */
 export const LONGEST_SVG_SIDE = 32_767;
 
-/** Whether a second call would run beside a first. Without glibc's allocator, sharp itself keeps two cores busy with a JPEG. */
-export function hasIdleCore(): boolean {
-  return codecQueue.running === 0 && availableParallelism() >= 2 * Math.min(2, sharp.concurrency());
-}
-
-export function areCoresBusy(): boolean {
-  return codecQueue.free === 0 || codecQueue.running >= availableParallelism();
-}
-
 export interface SharpRequest {
   /** The format's name, for messages. */
   kind: string;

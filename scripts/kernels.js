@@ -1,6 +1,7 @@
-// Compiles each `name.kernel.ts`, which is AssemblyScript, into a `name.generated.js` and its declarations.
+// Compiles each `name.kernel.ts`, which is AssemblyScript, into a `name.generated.js` and its declarations. A kernel of
+// several files has a folder named `kernel`, with an `index.kernel.ts`.
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const FLAGS = [
@@ -9,6 +10,8 @@ const FLAGS = [
   '--runtime',
   'stub',
   '--noAssert',
+  '--disableWarning',
+  '112', // Vectors pass between a kernel's files, and never to JavaScript.
   '--initialMemory',
   '1',
   '--outFile',
@@ -17,37 +20,64 @@ const FLAGS = [
 
 /** Resolves to the paths of the modules. */
 export async function buildKernels() {
-  const sources = ['src', 'producers', 'consumers'].flatMap((folder) =>
+  const files = ['src', 'producers', 'consumers'].flatMap((folder) =>
     readdirSync(folder, { recursive: true })
       .filter((name) => name.endsWith('.kernel.ts'))
       .map((name) => join(folder, name)),
   );
-  const targets = sources.map((source) => source.replace('.kernel.ts', '.generated.js'));
-  for (const [i, source] of sources.entries()) {
-    const changed = Math.max(statSync(source).mtimeMs, statSync(fileURLToPath(import.meta.url)).mtimeMs);
-    if (existsSync(targets[i]) && statSync(targets[i]).mtimeMs > changed) continue;
-    const loader = `import { Kernel } from './${relative(dirname(source), 'src/wasm/kernel.js').replaceAll('\\', '/')}';`;
-    writeFileSync(targets[i].replace(/js$/, 'd.ts'), `${loader}\n${declarationsOf(source)}`);
-    writeFileSync(targets[i], `${loader}\n${await moduleOf(source)}`);
+  const entryOf = (file) => (basename(dirname(file)) === 'kernel' ? join(dirname(file), 'index.kernel.ts') : file);
+  const targets = [];
+  for (const entry of new Set(files.map(entryOf))) {
+    const target = entry.replace('.kernel.ts', '.generated.js');
+    const sources = files.filter((file) => entryOf(file) === entry);
+    const changed = Math.max(...[...sources, fileURLToPath(import.meta.url)].map((file) => statSync(file).mtimeMs));
+    if (!existsSync(target) || statSync(target).mtimeMs <= changed) await build(entry, sources, target);
+    targets.push(target);
   }
   return targets;
 }
 
-function declarationsOf(source) {
-  const typeOf = (type) => ({ bool: 'boolean', void: 'void' })[type] ?? 'number';
-  const functions = Array.from(
-    readFileSync(source, 'utf8').matchAll(/^export function (\w+)\(([^)]*)\): (\w+)/gm),
-    ([, name, parameters, result]) =>
-      `${name}(${parameters.replace(/(?<=: )\w+/g, typeOf)}): ${result === 'void' ? result : 'number'};`,
-  );
-  return `export interface Api {\n${functions.join('\n')}\n}\nexport const kernel: Kernel<Api>;\n`;
+/** The module stays JavaScript, since TypeScript would read the twin's `a < b & c > (d)` as a generic call. */
+async function build(entry, sources, target) {
+  const text = sources.map((source) => readFileSync(source, 'utf8')).join('\n');
+  const simd = await compile(entry, ['--enable', 'simd']);
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(simd));
+  const hasTwin = !text.includes('v128') || text.includes('ASC_FEATURE_SIMD');
+  const twin = hasTwin ? await toJavaScript(await compile(entry, ['--disable', 'nontrapping-f2i'])) : '';
+  const kind = hasTwin ? 'Kernel' : 'SimdKernel';
+  const loader = `import { ${kind} } from './${relative(dirname(entry), 'src/wasm/kernel.js').replaceAll('\\', '/')}';`;
+  const constants = Object.entries(constantsOf(exports)).map(([name, value]) => [name, JSON.stringify(value)]);
+
+  const declarations = constants.map(([name, value]) => `export const ${name}: ${value};`);
+  declarations.push(`export interface Api {\n${functionsOf(text, exports)}\n}`, `export const kernel: ${kind}<Api>;`);
+  writeFileSync(target.replace(/js$/, 'd.ts'), [loader, ...declarations, ''].join('\n'));
+
+  const code = constants.map(([name, value]) => `export const ${name} = ${value};`);
+  const makeTwin = hasTwin ? `, () => {\n${twin}\nreturn retasmFunc;\n}` : '';
+  code.push(`export const kernel = new ${kind}('${Buffer.from(simd).toString('base64')}'${makeTwin});`);
+  writeFileSync(target, [loader, ...code, ''].join('\n'));
 }
 
-/** It stays JavaScript, since TypeScript would read the twin's `a < b & c > (d)` as a generic call. */
-async function moduleOf(source) {
-  const simd = Buffer.from(await compile(source, ['--enable', 'simd'])).toString('base64');
-  const plain = await toJavaScript(await compile(source, ['--disable', 'nontrapping-f2i']));
-  return `export const kernel = new Kernel('${simd}', () => {\n${plain}\nreturn retasmFunc;\n});\n`;
+/** The exported numbers, and an object for each enum. */
+function constantsOf(exports) {
+  const constants = {};
+  for (const [path, global] of Object.entries(exports)) {
+    if (!(global instanceof WebAssembly.Global)) continue;
+    const [name, member] = path.split('.');
+    constants[name] = member ? { ...constants[name], [member]: global.value } : global.value;
+  }
+  return constants;
+}
+
+function functionsOf(text, exports) {
+  const typeOf = (type) => (type === 'bool' ? 'boolean' : 'number');
+  return Array.from(text.matchAll(/^export function (\w+)\(([^)]*)\): (\w+)/gm))
+    .filter(([, name]) => name in exports)
+    .map(
+      ([, name, parameters, result]) =>
+        `${name}(${parameters.replace(/(?<=: )\w+/g, typeOf)}): ${result === 'void' ? result : 'number'};`,
+    )
+    .join('\n');
 }
 
 async function compile(source, flags) {
@@ -56,7 +86,9 @@ async function compile(source, flags) {
   const writeFile = (_name, contents) => {
     binary = contents;
   };
-  const { error, stderr } = await asc.main([source, ...FLAGS, ...flags], { writeFile });
+  // TypeScript has no decorators on functions, so a comment stands for this one.
+  const readFile = (name) => (existsSync(name) ? readFileSync(name, 'utf8').replaceAll('// @inline', '@inline') : null);
+  const { error, stderr } = await asc.main([source, ...FLAGS, ...flags], { readFile, writeFile });
   if (error) throw new Error(stderr.toString(), { cause: error });
   return binary;
 }

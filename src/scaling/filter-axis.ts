@@ -39,6 +39,11 @@ function catmullRom(x: number): number {
 const HALF_PIXEL_BACK = [-2, -1, 0, 1].map((offset) => ({ offset, share: catmullRom(Math.abs(offset + 0.5)) }));
 const IN_PLACE = [{ offset: 0, share: 1 }];
 
+interface AxisOptions {
+  otherAxisGrows?: boolean;
+  maxCellSize?: number;
+}
+
 /** How each pixel along one axis of a scaled image is weighed from cells, which are averages of source pixels. */
 export class FilterAxis {
   /** Source pixels in a cell. The last may have fewer. */
@@ -57,13 +62,12 @@ export class FilterAxis {
     pixels: number,
     window: Span,
     count: number,
-    { step, otherAxisGrows }: { step: number; otherAxisGrows: boolean },
+    { otherAxisGrows = false, maxCellSize = MAX_CELL_SIZE }: AxisOptions,
   ) {
     const shrink = (window.end - window.start) / count;
-    const length = pixels - (pixels % step);
-    this.#length = length;
-    this.cellSize = step * Math.max(1, Math.floor(Math.min(shrink / FILTERED_SHRINK, MAX_CELL_SIZE, length) / step));
-    const cells = Math.ceil(length / this.cellSize);
+    this.#length = pixels;
+    this.cellSize = Math.max(1, Math.floor(Math.min(shrink / FILTERED_SHRINK, maxCellSize, pixels)));
+    const cells = Math.ceil(pixels / this.cellSize);
     const enlarges = shrink < 1;
     const stretch = enlarges ? 1 : shrink / this.cellSize;
     const reach = enlarges ? 2 : 3 * stretch;

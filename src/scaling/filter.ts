@@ -9,14 +9,11 @@ export class Filter implements Size {
   readonly across: FilterAxis;
   readonly down: FilterAxis;
 
-  constructor(source: Size, { width, height, window, step = 1 }: Scaling) {
+  constructor(source: Size, { width, height, window }: Scaling) {
     this.width = width;
     this.height = height;
-    this.across = new FilterAxis(source.width, columnsOf(window), width, {
-      step,
-      otherAxisGrows: height > window.height,
-    });
-    this.down = new FilterAxis(source.height, rowsOf(window), height, { step, otherAxisGrows: width > window.width });
+    this.across = new FilterAxis(source.width, columnsOf(window), width, { otherAxisGrows: height > window.height });
+    this.down = new FilterAxis(source.height, rowsOf(window), height, { otherAxisGrows: width > window.width });
   }
 
   sourceOf(target: Rect): Rect {
@@ -29,11 +26,11 @@ export class Filter implements Size {
   }
 }
 
-function columnsOf({ x, width }: Rect): Span {
+export function columnsOf({ x, width }: Rect): Span {
   return { start: x, end: x + width };
 }
 
-function rowsOf({ y, height }: Rect): Span {
+export function rowsOf({ y, height }: Rect): Span {
   return { start: y, end: y + height };
 }
 

@@ -1,6 +1,6 @@
 // The sizes that sharp gives, to the pixel.
 import type { Rect, Size } from '../pixels/geometry.js';
-import { mapRect, wholeOf } from '../pixels/geometry.js';
+import { mapRect, sameSize, wholeOf } from '../pixels/geometry.js';
 import type { Turn } from '../pixels/orientation.js';
 import { turnRect, turnSize } from '../pixels/orientation.js';
 
@@ -12,12 +12,10 @@ export interface Sizing extends Partial<Size> {
 /** A new size, and the part of the source that it shows, in fractions of pixels. */
 export interface Scaling extends Size {
   window: Rect;
-  /** Runs of this many pixels are averaged first, and the odd ones dropped, as a JPEG decoder's shrink-on-load does. */
-  step?: number;
 }
 
 /** The loaders that scale, and round, in a way of their own. Each is given the smaller of the two shrinks. */
-const LOADERS = new Map<string | undefined, (source: Size, shrink: number) => Scaling>([
+const LOADERS = new Map<string | undefined, (source: Size, shrink: number) => Size>([
   ['jpeg', loadJpeg],
   ['webp', (source, shrink) => loadAtScale(source, Math.max(1, shrink), roundToEven)],
   ['svg', (source, shrink) => loadAtScale(source, shrink, Math.round)],
@@ -25,17 +23,13 @@ const LOADERS = new Map<string | undefined, (source: Size, shrink: number) => Sc
 
 /** How `source` is scaled: as sharp does it with a file of `format`, or with pixels if there is none. */
 export function scalingOf(source: Size, sizing: Sizing, format?: string): Scaling {
-  const loaded = LOADERS.get(format)?.(source, Math.min(...shrinksOf(source, sizing)));
-  const from = loaded ?? source;
+  const from = LOADERS.get(format)?.(source, Math.min(...shrinksOf(source, sizing))) ?? source;
   const [across, down] = shrinksOf(from, sizing);
   const [x, y] = [scaleAxis(from.width, across), scaleAxis(from.height, down)];
   const window = { x: x.start, y: y.start, width: x.span, height: y.span };
-  return {
-    width: x.count,
-    height: y.count,
-    window: loaded ? mapRect(window, loaded, loaded.window) : window,
-    step: loaded?.step,
-  };
+  // sharp loses the last columns and rows of a JPEG that it shrinks on loading. We show all of it, at sharp's size.
+  const showsAll = format === 'jpeg' && !sameSize(from, source);
+  return { width: x.count, height: y.count, window: mapRect(showsAll ? wholeOf(from) : window, from, wholeOf(source)) };
 }
 
 function shrinksOf(source: Size, { width, height, fit }: Sizing): [across: number, down: number] {
@@ -55,15 +49,14 @@ function scaleAxis(length: number, shrink: number): { count: number; start: numb
 }
 
 /** libjpeg shrinks by 2, 4 or 8. That drops the odd pixels, which can change how a side rounds. */
-function loadJpeg(source: Size, shrink: number): Scaling {
+function loadJpeg(source: Size, shrink: number): Size {
   const step = [8, 4, 2].find((factor) => Math.floor(shrink) > factor) ?? 1;
-  const [width, height] = [Math.floor(source.width / step), Math.floor(source.height / step)];
-  return { width, height, step, window: wholeOf({ width: width * step, height: height * step }) };
+  return { width: Math.floor(source.width / step), height: Math.floor(source.height / step) };
 }
 
-function loadAtScale(source: Size, shrink: number, round: (side: number) => number): Scaling {
+function loadAtScale(source: Size, shrink: number, round: (side: number) => number): Size {
   const [width, height] = [source.width, source.height].map((side) => Math.max(1, round(side * (1 / shrink))));
-  return { width, height, window: wholeOf(source) };
+  return { width, height };
 }
 
 function roundToEven(side: number): number {
@@ -72,9 +65,7 @@ function roundToEven(side: number): number {
 
 /** The same scaling, for a source that has been turned. `source` is its size after the turn. */
 export function turnScaling(scaling: Scaling, source: Size, turn: Turn): Scaling {
-  // The odd pixels that a step drops are the last ones, so a mirror leaves no use for it.
-  const step = turn.mirrorX || turn.mirrorY ? 1 : scaling.step;
-  return { ...turnSize(scaling, turn), window: turnRect(scaling.window, source, turn), step };
+  return { ...turnSize(scaling, turn), window: turnRect(scaling.window, source, turn) };
 }
 
 export function turnSizing<T extends Partial<Size>>(sizing: T, { transpose }: Turn): T {

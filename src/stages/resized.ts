@@ -46,9 +46,8 @@ export class Placement {
     const { view } = this.#framing;
     const part = intersection(view, wholeOf(this.#scaling)) ?? view;
     const window = mapRect(mapRect(part, this.#scaling, this.#scaling.window), this.#offer, wholeOf(delivered));
-    const step = sameSize(delivered, this.#offer) ? this.#scaling.step : 1;
     return {
-      scaling: { width: part.width, height: part.height, window, step },
+      scaling: { width: part.width, height: part.height, window },
       framing: { ...this.#framing, view: { ...view, x: view.x - part.x, y: view.y - part.y } },
     };
   }

@@ -8,21 +8,23 @@ const KEPT_BYTES = 48 << 20;
 
 type Exports<Api> = Api & { memory: Pick<WebAssembly.Memory, 'buffer' | 'grow'> };
 
-/** Hot loops, compiled from a `*.kernel.ts` twice: to WebAssembly with SIMD, and to a plain twin in JavaScript. */
-export class Kernel<Api> {
+/** Hot loops, compiled from a `*.kernel.ts` to WebAssembly with SIMD. */
+export class SimdKernel<Api> {
   readonly #base64: string;
-  readonly #plain: () => Exports<Api>;
   readonly #idle: Exports<Api>[] = [];
   #module: WebAssembly.Module | 'refused' | undefined;
 
-  constructor(base64: string, plain: () => Exports<Api>) {
+  constructor(base64: string) {
     this.#base64 = base64;
-    this.#plain = plain;
   }
 
   /** An instance with a memory of its own, which may hold what an earlier user left. */
-  open(): Workspace<Api> {
-    const exports = this.#idle.pop() ?? this.#instantiate() ?? this.#plain();
+  tryToOpen(): Workspace<Api> | undefined {
+    const exports = this.#idle.pop() ?? this.#instantiate();
+    return exports && this.workspaceOf(exports);
+  }
+
+  protected workspaceOf(exports: Exports<Api>): Workspace<Api> {
     return new Workspace(exports, () => {
       if (this.#idle.length < KEPT_WORKSPACES && exports.memory.buffer.byteLength <= KEPT_BYTES)
         this.#idle.push(exports);
@@ -42,17 +44,39 @@ export class Kernel<Api> {
   }
 }
 
+/** A kernel that also has a plain twin in JavaScript, so that it opens anywhere. */
+export class Kernel<Api> extends SimdKernel<Api> {
+  readonly #plain: () => Exports<Api>;
+
+  constructor(base64: string, plain: () => Exports<Api>) {
+    super(base64);
+    this.#plain = plain;
+  }
+
+  open(): Workspace<Api> {
+    return this.tryToOpen() ?? this.workspaceOf(this.#plain());
+  }
+}
+
 /** A kernel's functions, and the memory that their addresses point into. */
 export class Workspace<Api> {
-  readonly api: Exports<Api>;
-  #onClose: (() => void) | undefined;
+  #api: Exports<Api> | undefined;
+  readonly #onClose: () => void;
   #end = FIRST_FREE_BYTE;
   #bytes: Uint8Array;
+  /** What lies beyond this has never been used. */
+  readonly #usedBytes: number;
 
   constructor(api: Exports<Api>, onClose: () => void) {
-    this.api = api;
+    this.#api = api;
     this.#onClose = onClose;
     this.#bytes = new Uint8Array(api.memory.buffer);
+    this.#usedBytes = this.#bytes.length;
+  }
+
+  get api(): Exports<Api> {
+    if (!this.#api) throw new Error('The workspace is closed');
+    return this.#api;
   }
 
   /** The whole memory. `allocate` and `scratch` may replace it. */
@@ -64,6 +88,13 @@ export class Workspace<Api> {
   allocate(length: number): number {
     const address = this.scratch(length);
     this.#end += Math.ceil(length / ALIGNMENT) * ALIGNMENT;
+    return address;
+  }
+
+  /** `allocate`, with zeros. New pages are left untouched, so they cost nothing until they are written. */
+  allocateZeros(length: number): number {
+    const address = this.allocate(length);
+    this.#bytes.fill(0, address, Math.min(address + length, this.#usedBytes));
     return address;
   }
 
@@ -94,7 +125,8 @@ export class Workspace<Api> {
 
   /** Hands the instance to the next user. One that is never closed is collected. */
   close(): void {
-    this.#onClose?.();
-    this.#onClose = undefined;
+    if (this.#api) this.#onClose();
+    this.#api = undefined;
+    this.#bytes = new Uint8Array(0);
   }
 }

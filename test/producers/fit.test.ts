@@ -6,7 +6,8 @@ import { jpeg } from '../support/builders/jpeg.js';
 import { noise, picture } from '../support/builders/pictures.js';
 import { rasterflow } from '../support/command.js';
 import { scratch } from '../support/files.js';
-import { DONE, meanError, Recorder, record } from '../support/record.js';
+import { DONE, Recorder, record } from '../support/record.js';
+import { expectScaledAsBySharp } from '../support/scaled.js';
 import { chunked, stalling } from '../support/sources.js';
 
 const turned = jpeg({ width: 200, height: 100, orientation: 6 });
@@ -92,10 +93,9 @@ test.each([
     .resize(width, height, { fit: 'fill' })
     .jpeg()
     .toBuffer();
-  const truth = await sharp(file).resize({ width: fitted }).ensureAlpha().raw().toBuffer();
-  expect(
-    meanError((await record(chunked(file, [200], 1), { fit: { width: fitted } })).rgba, truth),
-  ).toBeLessThanOrEqual(3);
+  await expectScaledAsBySharp(await record(chunked(file, [200], 1), { fit: { width: fitted } }), file, {
+    width: fitted,
+  });
 });
 
 test("a side of exactly a half rounds as sharp's does", async () => {

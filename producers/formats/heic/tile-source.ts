@@ -6,7 +6,7 @@ import { directPixels, type Pixels } from '../../../src/pixels/pixels.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { type ImageEvent, warning } from '../../../src/protocol/events.js';
 import type { DecodeContext } from '../../format.js';
-import type { Conversion } from './conversion.js';
+import type { Conversion } from '../conversion.js';
 import { ItemReader, startOf } from './item-reader.js';
 import type { Layout, Tile } from './layout.js';
 import type { Item, Meta } from './meta.js';

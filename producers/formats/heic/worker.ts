@@ -4,8 +4,8 @@ import { createRequire } from 'node:module';
 import { move } from 'piscina';
 import { type Size, sameSize } from '../../../src/pixels/geometry.js';
 import type { Samples } from '../../../src/pixels/pixels.js';
-import type { Conversion } from './conversion.js';
-import { convert } from './conversion.js';
+import type { Conversion } from '../conversion.js';
+import { convert } from '../conversion.js';
 
 export interface TileJob extends Size {
   file: Uint8Array;

@@ -1,22 +1,24 @@
 import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { concat, NO_BYTES, spells, viewOf } from '../../../src/bytes/bytes.js';
+import { concat, spells, viewOf } from '../../../src/bytes/bytes.js';
 import { exifOrientation } from '../../../src/containers/exif.js';
 import { encodeSegment, isFrameHeader, Marker, START_OF_IMAGE, XMP_PREFIX } from '../../../src/containers/jpeg.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import type { DecodeContext } from '../../format.js';
-import { hasUsualTones, isUsableProfile } from '../icc.js';
+import { isUsableProfile } from '../icc.js';
 import type { Appendix } from './appendix.js';
 import { noteAppendix } from './appendix.js';
 import { findMarker, readSegment, SEARCH_BYTES, type Segment } from './markers.js';
+import { isTable, Tables } from './tables.js';
 
 export interface Component {
   id: number;
   /** Blocks across and down in an MCU. */
   h: number;
   v: number;
+  quantizationTable: number;
 }
 
 /** §B.2.2 */
@@ -32,36 +34,28 @@ export interface Frame extends Size {
 /** §B.2.3 */
 export interface Scan {
   segment: Segment;
-  /** Each with the keys of its tables in `Header.huffmanTables`. */
   components: { id: number; dcTable: number; acTable: number }[];
   firstCoefficient: number;
   lastCoefficient: number;
-  /** How many low bits of these coefficients are left to later scans. */
+  /** How many low bits of these coefficients were left to this scan, and are left to later ones. */
+  bitsBefore: number;
   bitsLeft: number;
-}
-
-/** §B.2.4.2 */
-export interface HuffmanTable {
-  /** The number of codes of each length from 1 to 16. */
-  counts: Uint8Array;
-  symbols: Uint8Array;
 }
 
 /** All that comes before the first scan's data. */
 export interface Header {
-  /** The file from its first byte, as far as it was buffered at the start. Empty if sharp must not see it so. */
-  stored: Uint8Array;
   frame: Frame;
   scan: Scan;
   /** The start marker, and the segments that decide the pixels, but for the frame and scan headers. */
   preamble: Uint8Array;
-  /** By class and destination, as the byte in the segment has them. */
-  huffmanTables: Map<number, HuffmanTable>;
-  restartInterval: number;
+  /** As the latest segments define them. */
+  tables: Tables;
+  /** Whether the first three components are luma and chroma. */
+  hasChroma: boolean;
   orientation: number;
-  hasProfile: boolean;
+  /** Only a usable one. */
+  profile: Uint8Array | undefined;
   hasUnusableProfile: boolean;
-  hasUsualTones: boolean;
   strayBytes: number;
   appendix: Appendix;
 }
@@ -69,21 +63,17 @@ export interface Header {
 /** The name, and the segment's number out of how many. */
 const PROFILE_PREFIX_BYTES = 14;
 const LONGEST_SIDE = 65_500;
-const AC_CLASS = 0x10;
-const TABLE_MARKERS: readonly number[] = [Marker.DQT, Marker.DHT, Marker.DAC, Marker.DRI];
-
-export function isTable({ marker }: Segment): boolean {
-  return TABLE_MARKERS.includes(marker);
-}
+/** The shortest segments that libjpeg takes for JFIF's and for Adobe's, whose last byte names the transform. */
+const JFIF_BYTES = 14;
+const ADOBE_BYTES = 12;
 
 export async function readHeader(reader: ByteReader, context: DecodeContext): Promise<Header> {
-  const stored = reader.peek();
   const preamble = new ByteQueue();
   preamble.append(await reader.read(START_OF_IMAGE.length));
-  const huffmanTables = new Map<number, HuffmanTable>();
+  const tables = new Tables();
   let frame: Frame | undefined;
   let orientation: number | undefined;
-  let restartInterval = 0;
+  const labels: ColorLabels = {};
   const profileParts: Uint8Array[] = [];
   const profileSegments = new ByteQueue();
   let strayBytes = 0;
@@ -102,16 +92,14 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       const hasProfile = profile !== undefined && isUsableProfile(profile, frame.components.length);
       if (hasProfile) preamble.append(profileSegments.take());
       return {
-        stored: hasNoHeight(frame) || (profile && !hasProfile) ? NO_BYTES : stored,
         frame: hasNoHeight(frame) ? await withLateHeight(frame, reader) : frame,
         scan,
         preamble: preamble.take(),
-        huffmanTables,
-        restartInterval,
+        tables,
+        hasChroma: hasChroma(frame, labels),
         orientation: orientation ?? 1,
-        hasProfile,
+        profile: hasProfile ? profile : undefined,
         hasUnusableProfile: profile !== undefined && !hasProfile,
-        hasUsualTones: hasProfile && hasUsualTones(profile),
         strayBytes,
         appendix,
       };
@@ -125,14 +113,15 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
 
     context.countMetadata(body.length + 4);
     const isProfile = marker === Marker.APP2 && spells(body, 'ICC_PROFILE');
-    const namesColorSpace =
-      (marker === Marker.APP0 && spells(body, 'JFIF\0')) || (marker === Marker.APP14 && spells(body, 'Adobe'));
-    if (isTable(segment) || namesColorSpace) preamble.append(encodeSegment(marker, body));
+    const isJfif = marker === Marker.APP0 && spells(body, 'JFIF\0') && body.length >= JFIF_BYTES;
+    const isAdobe = marker === Marker.APP14 && spells(body, 'Adobe') && body.length >= ADOBE_BYTES;
+    if (isTable(segment) || isJfif || isAdobe) preamble.append(encodeSegment(marker, body));
+    if (isTable(segment)) tables.add(segment);
+    if (isJfif) labels.isJfif = true;
+    if (isAdobe) labels.transform = body[ADOBE_BYTES - 1];
     if (isProfile) profileSegments.append(encodeSegment(marker, body));
     if (isProfile) profileParts[body[PROFILE_PREFIX_BYTES - 2] ?? 0] = body.subarray(PROFILE_PREFIX_BYTES);
     noteAppendix(appendix, segment, reader.position);
-    if (marker === Marker.DHT) parseHuffmanTables(body, huffmanTables);
-    if (marker === Marker.DRI) restartInterval = (body[0] << 8) | body[1];
     if (marker === Marker.APP1 && spells(body, XMP_PREFIX))
       context.metadata?.note('xmp', body.subarray(XMP_PREFIX.length));
     if (marker === Marker.APP1 && spells(body, 'Exif')) {
@@ -140,6 +129,19 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       context.metadata?.note('exif', body);
     }
   }
+}
+
+interface ColorLabels {
+  isJfif?: boolean;
+  /** Adobe's: 0 for none. */
+  transform?: number;
+}
+
+/** The standard leaves it open. This is libjpeg's guess. */
+function hasChroma({ components }: Frame, { isJfif, transform }: ColorLabels): boolean {
+  if (components.length !== 3) return Boolean(transform);
+  if (isJfif || transform !== undefined) return isJfif || transform !== 0;
+  return String.fromCharCode(...components.map(({ id }) => id)) !== 'RGB';
 }
 
 /** A sheet feeder writes 0, or more than libjpeg takes, before it knows the height. */
@@ -172,6 +174,7 @@ function parseFrame(segment: Segment): Frame {
     id: body[6 + 3 * i],
     h: body[7 + 3 * i] >>> 4,
     v: body[7 + 3 * i] & 15,
+    quantizationTable: body[8 + 3 * i],
   }));
   if (components.some(({ h, v }) => h < 1 || h > 4 || v < 1 || v > 4)) {
     throw corrupt('The JPEG has an invalid sampling factor');
@@ -197,30 +200,22 @@ export function parseScan(segment: Segment): Scan {
   if (!count || body.length !== 4 + 2 * count) throw corrupt('A JPEG scan header has the wrong length');
   const components = Array.from({ length: count }, (_, i) => {
     const tables = body[2 + 2 * i];
-    return { id: body[1 + 2 * i], dcTable: tables >>> 4, acTable: AC_CLASS | (tables & 15) };
+    return { id: body[1 + 2 * i], dcTable: tables >>> 4, acTable: tables & 15 };
   });
   const [firstCoefficient, lastCoefficient, approximation] = body.subarray(-3);
-  return { segment, components, firstCoefficient, lastCoefficient, bitsLeft: approximation & 15 };
+  return {
+    segment,
+    components,
+    firstCoefficient,
+    lastCoefficient,
+    bitsBefore: approximation >>> 4,
+    bitsLeft: approximation & 15,
+  };
 }
 
-function parseHuffmanTables(body: Uint8Array, tables: Map<number, HuffmanTable>): void {
-  for (let at = 0; at + 17 <= body.length; ) {
-    const counts = body.subarray(at + 1, at + 17);
-    const end = at + 17 + counts.reduce((sum, count) => sum + count, 0);
-    if (end > body.length) throw corrupt('A JPEG Huffman table is longer than its segment');
-    tables.set(body[at], { counts, symbols: body.subarray(at + 17, end) });
-    at = end;
-  }
-}
-
-/** The start of a file of this size. `overrides` replace earlier tables. */
-export function encodeHeader(
-  { preamble, frame, scan }: Header,
-  { width, height }: Size = frame,
-  overrides: Uint8Array[] = [],
-): Uint8Array[] {
+/** The start of a file that has only what decides the pixels, and states the true height. */
+export function encodeHeader({ preamble, frame, scan }: Header): Uint8Array[] {
   const frameHeader = encodeSegment(frame.segment.marker, frame.segment.body);
-  viewOf(frameHeader).setUint16(5, height);
-  viewOf(frameHeader).setUint16(7, width);
-  return [preamble, frameHeader, ...overrides, encodeSegment(Marker.SOS, scan.segment.body)];
+  viewOf(frameHeader).setUint16(5, frame.height);
+  return [preamble, frameHeader, encodeSegment(Marker.SOS, scan.segment.body)];
 }

@@ -1,6 +1,9 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { isRestart, Marker, RESTART_MARKERS } from '../../../src/containers/jpeg.js';
+import { isRestart, Marker } from '../../../src/containers/jpeg.js';
 import { corrupt } from '../../../src/protocol/errors.js';
+import { linger } from '../linger.js';
+
+export const MISSING_END = 'The JPEG has no end marker';
 
 export interface Segment {
   marker: number;
@@ -28,23 +31,18 @@ export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
   return { at: bytes.length, found: false };
 }
 
-/** The offsets in a scan at which the restart markers count from 0 again, so that a scan of its own can begin. */
-export function* restartCycles(scan: Uint8Array): Generator<number> {
-  const [bytes, lastMarker] = [searchable(scan), Uint8Array.of(0xff, Marker.RST0 + RESTART_MARKERS - 1)];
-  for (let at = bytes.indexOf(lastMarker); at >= 0; at = bytes.indexOf(lastMarker, at + 1))
-    yield at + lastMarker.length;
-}
-
 /** Bytes to search between turns of the event loop. */
-export const SEARCH_BYTES = 64 * 1024;
+export const SEARCH_BYTES = 256 * 1024;
+const BATCH_BYTES = 96 * 1024;
 
-/** Consumes the bytes before the next marker, in pieces. */
-export async function* readUntilMarker(reader: ByteReader): AsyncGenerator<Uint8Array> {
+/** Consumes the bytes before the next marker, in pieces. A small piece waits up to `patienceMs` for more. */
+export async function* readUntilMarker(reader: ByteReader, patienceMs = 0): AsyncGenerator<Uint8Array> {
   for (let found = false; !found; ) {
     if (!(await reader.request(2))) {
       yield reader.take();
       await reader.lookAhead(2);
     }
+    await linger(reader, BATCH_BYTES, patienceMs);
     const next = findMarker(reader.peek(SEARCH_BYTES));
     if (next.at > 0) yield reader.take(next.at);
     found = next.found;

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat, fourCC, spells, viewOf } from '../../../src/bytes/bytes.js';
 import { corrupt } from '../../../src/protocol/errors.js';
-import { linger } from '../gather.js';
+import { linger } from '../linger.js';
 
 const HEADER_BYTES = 8;
 const CRC_BYTES = 4;

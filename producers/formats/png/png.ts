@@ -2,7 +2,6 @@ import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
 import { PNG_SIGNATURE } from '../../../src/containers/png.js';
 import { wholeOf } from '../../../src/pixels/geometry.js';
-import { paletteAsPixels, swapBytes, toWords } from '../../../src/pixels/pixels.js';
 import type { ImageInfo } from '../../../src/protocol/contracts.js';
 import { unless } from '../../../src/protocol/errors.js';
 import type { InitEvent } from '../../../src/protocol/events.js';
@@ -11,7 +10,7 @@ import { scaledHeader } from '../../../src/stages/scaled.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { reductionOf } from '../../format.js';
 import { recycled, scaledOnLoad } from '../scaled-on-load.js';
-import { toSrgb } from '../to-srgb.js';
+import { paletteToSrgb } from '../to-srgb.js';
 import { animationControlOf, readAnimation } from './animation.js';
 import { ChunkReader } from './chunk-reader.js';
 import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
@@ -66,12 +65,10 @@ async function* readStill(
   return image;
 }
 
-/** A profile is applied once to a palette, instead of to every band. */
 async function managedFormat(header: Header, signal: AbortSignal): Promise<PixelFormat> {
   const format = pixelFormatOf(header);
   if (!format.palette || !header.profile) return format;
-  const entries = await toSrgb(paletteAsPixels(format.palette), header.profile, { kind: 'PNG', signal });
-  return indexedFormat(header, toWords(entries).map(swapBytes));
+  return indexedFormat(header, await paletteToSrgb(format.palette, header.profile, { kind: 'PNG', signal }));
 }
 
 function infoOf({ header, format }: PngFile): ImageInfo {

@@ -13,12 +13,13 @@ function padRestart(plain) {
 }
 
 test('rows are final soon after their bytes', async () => {
+  const file = jpeg({ width: 1000, height: 400 });
   const stall = stalling(file, file.length >> 1);
   const producer = new ImageProducer(stall.source);
   const recorder = new Recorder();
   producer.addConsumer(recorder);
   const outcome = producer.startProduction();
-  await vi.waitFor(() => expect(recorder.painted / 200).toBeGreaterThan(160), 10_000);
+  await vi.waitFor(() => expect(recorder.painted / 1000).toBeGreaterThan(160), 10_000);
   stall.resume();
   expect((await outcome).status).toBe(DONE);
   expectSamePixels(recorder.rgba, await sharpPixels(file));

@@ -4,7 +4,8 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { chunkSizes, orientation, seeded, stillFile } from '../../support/arbitraries.js';
 import { picture } from '../../support/builders/pictures.js';
-import { DONE, expectSamePixels, meanError, premultiplied, record } from '../../support/record.js';
+import { DONE, expectSamePixels, record } from '../../support/record.js';
+import { expectScaledAsBySharp } from '../../support/scaled.js';
 import { chunked } from '../../support/sources.js';
 
 const upright = (file) => sharp(file, { autoOrient: true });
@@ -61,12 +62,6 @@ const photo = fc
           .toBuffer(),
   );
 
-async function expectClose(got, truth) {
-  const { data, info } = await raw(truth);
-  expect([got.status, got.width, got.height]).toEqual([DONE, info.width, info.height]);
-  expect(meanError(premultiplied(got.rgba), premultiplied(data))).toBeLessThanOrEqual(3);
-}
-
 test("fit gives sharp's size, and its pixels within 3 of 255", () =>
   fc.assert(
     fc.asyncProperty(photo, chunkSizes, side(300), side(300), async (make, sizes, width, height) => {
@@ -79,10 +74,11 @@ test("fit gives sharp's size, and its pixels within 3 of 255", () =>
           sizes.map((size) => size + 200),
         ),
       ]) {
-        await expectClose(
-          await record(source, { fit }),
-          upright(file).resize({ ...fit, fit: 'inside', withoutEnlargement: true }),
-        );
+        await expectScaledAsBySharp(await record(source, { fit }), file, {
+          ...fit,
+          fit: 'inside',
+          withoutEnlargement: true,
+        });
       }
     }),
     seeded(80),
@@ -106,7 +102,7 @@ test("resize gives sharp's size, and its pixels within 3 of 255", () =>
             ),
           ).pipe(resize(size)),
         );
-        await expectClose(got, upright(file).resize({ ...size, fit: height ? 'fill' : 'cover' }));
+        await expectScaledAsBySharp(got, file, { ...size, fit: height ? 'fill' : 'cover' });
       },
     ),
     seeded(60),

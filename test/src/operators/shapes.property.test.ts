@@ -5,7 +5,8 @@ import { expect, test } from 'vitest';
 import { orientation, seeded } from '../../support/arbitraries.js';
 import { flipBook } from '../../support/builders/gif.js';
 import { picture } from '../../support/builders/pictures.js';
-import { DONE, expectSamePixels, meanError, premultiplied, record } from '../../support/record.js';
+import { DONE, expectSamePixels, record } from '../../support/record.js';
+import { expectScaledAsBySharp } from '../../support/scaled.js';
 import { chunked, hesitant } from '../../support/sources.js';
 
 const TRANSPARENT = { r: 0, g: 0, b: 0, alpha: 0 };
@@ -51,13 +52,7 @@ test(
           const got = await record(
             asOption ? new ImageProducer(source, { fit: shape }) : new ImageProducer(source).pipe(resize(shape)),
           );
-          const { data, info } = await sharp(bytes, { autoOrient: true })
-            .resize({ ...shape, withoutEnlargement: shape.fit === 'inside' })
-            .ensureAlpha()
-            .raw()
-            .toBuffer({ resolveWithObject: true });
-          expect([got.status, got.width, got.height]).toEqual([DONE, info.width, info.height]);
-          expect(meanError(premultiplied(got.rgba), premultiplied(data))).toBeLessThanOrEqual(3);
+          await expectScaledAsBySharp(got, bytes, { ...shape, withoutEnlargement: shape.fit === 'inside' });
         },
       ),
       seeded(Number(process.env.SHAPE_RUNS ?? 80)),

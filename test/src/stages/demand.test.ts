@@ -18,6 +18,7 @@ import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { picture } from '../../support/builders/pictures.js';
 import { consumer, DONE, expectSamePixels, meanError, Recorder, record, sharpPixels } from '../../support/record.js';
+import { expectScaledAsBySharp } from '../../support/scaled.js';
 import { hesitant, sleep } from '../../support/sources.js';
 
 const photo = await picture(1200, 800).jpeg().toBuffer();
@@ -108,13 +109,13 @@ test('an SVG is drawn at the size that is asked for', async () => {
   expectSamePixels(got.rgba, await sharp(icon).resize(240).raw().toBuffer());
 });
 
-test.each([2, 4, 8, 11])('a slow JPEG that is reduced %i times has no seams between its bands', async (shrink) => {
+test.each([2, 4, 8, 11])('a P3 JPEG that is reduced %i times is the same at any speed', async (shrink) => {
   const file = await picture(1603, 1205).withIccProfile('p3').jpeg().toBuffer();
   const fit = { width: Math.floor(1600 / shrink) };
   const [few, many] = [
     await record(hesitant(file, [999], 2), { fit }),
     await record(hesitant(file, [999], 20), { fit }),
   ];
-  expect(meanError(few.rgba, many.rgba)).toBeLessThan(0.01);
-  expect(meanError(many.rgba, await sharp(file).resize(fit).ensureAlpha().raw().toBuffer())).toBeLessThan(3);
+  expectSamePixels(few.rgba, many.rgba);
+  await expectScaledAsBySharp(many, file, fit);
 });

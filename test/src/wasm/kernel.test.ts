@@ -3,14 +3,13 @@ import { writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { flipBook } from '../../support/builders/gif.js';
-import { jpeg } from '../../support/builders/jpeg.js';
 import { picture } from '../../support/builders/pictures.js';
 import { png } from '../../support/builders/png.js';
 import { fromRoot } from '../../support/command.js';
 import { scratch } from '../../support/files.js';
 
 const FILES = {
-  'restarts.jpg': jpeg({ width: 1100, height: 1001, restartInterval: 7, orientation: 6 }),
+  'turned.png': await picture(1100, 1001).withMetadata({ orientation: 6 }).png().toBuffer(),
   'rgb.png': await picture(301, 203).png({ adaptiveFiltering: true }).toBuffer(),
   'rgba.png': await picture(203, 301, 4).png({ adaptiveFiltering: true }).toBuffer(),
   'deep.png': png({ width: 90, height: 70, colorType: 6, bitDepth: 16 }),

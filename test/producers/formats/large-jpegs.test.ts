@@ -5,12 +5,12 @@ import { DONE, expectSamePixels, record, sharpPixels } from '../../support/recor
 import { chunked } from '../../support/sources.js';
 
 const samplings = Object.keys(SAMPLINGS);
-const overOneCall = { width: 1030, height: 1021 };
+const large = { width: 1030, height: 1021 };
 
 test.each(samplings.map((sampling, i) => [sampling, [0, 7, 65, 0, 1000][i % 5]]))(
-  "a %s file in memory, with a restart interval of %i, gives sharp's pixels from two halves",
+  "a %s file in memory, with a restart interval of %i, gives sharp's pixels",
   async (sampling, restartInterval) => {
-    const file = jpeg({ ...overOneCall, sampling, restartInterval });
+    const file = jpeg({ ...large, sampling, restartInterval });
     const got = await record(file);
     expect([got.status, got.warnings]).toEqual([DONE, []]);
     expectSamePixels(got.rgba, await sharpPixels(file));
@@ -18,9 +18,9 @@ test.each(samplings.map((sampling, i) => [sampling, [0, 7, 65, 0, 1000][i % 5]])
 );
 
 test.each([0, 65])(
-  'damage to either half, with a restart interval of %i, leaves the rows above it',
+  'damage near the top or the end, with a restart interval of %i, leaves the rows above it',
   async (restartInterval) => {
-    const file = jpeg({ ...overOneCall, restartInterval });
+    const file = jpeg({ ...large, restartInterval });
     for (const share of [0.3, 0.9]) {
       const at = Math.floor(file.length * share);
       const holed = await record(bytes(file.subarray(0, at), file.subarray(at + 9000)));
@@ -31,7 +31,7 @@ test.each([0, 65])(
   },
 );
 
-test.each(samplings)("a very wide %s file gives sharp's pixels from tiles", async (sampling) => {
+test.each(samplings)("a very wide %s file gives sharp's pixels", async (sampling) => {
   const file = jpeg({ width: 8201, height: 41, sampling, restartInterval: sampling.length % 2 ? 0 : 100 });
   const got = await record(chunked(file, [20_000], 12));
   expect([got.status, got.info.topDown]).toEqual([DONE, true]);

@@ -1,10 +1,10 @@
-// From a matrix colour space to sRGB, in the thread that has decoded the tile. sharp takes many times as long for it.
+// From a matrix colour space to sRGB, to within a level or two of sharp, which takes many times as long for it.
 
-import { fromLight } from '../../../src/pixels/gray.js';
-import type { Samples } from '../../../src/pixels/pixels.js';
-import { bytesOf } from '../../../src/pixels/pixels.js';
-import type { MatrixSpace } from '../icc.js';
+import { fromLight } from '../../src/pixels/gray.js';
+import type { Samples } from '../../src/pixels/pixels.js';
+import { bytesOf } from '../../src/pixels/pixels.js';
 import { kernel } from './conversion.generated.js';
+import type { MatrixSpace } from './icc.js';
 
 /** The rows that give linear red, green and blue from XYZ under D50. */
 const FROM_XYZ = [

@@ -25,8 +25,8 @@ export async function* decodeBaseline(
   // What lacks only some of its last row, or has all the rows that a DNL marker gives, is shown (§B.2.5).
   const isMeant =
     state.fault === 'its data ends early' && (state.rowsLeft === 1 || lines <= state.rows * plan.mcu.height);
+  if (state.fault) yield* eventsOf(isMeant ? decoder.fillUp() : decoder.salvage());
   if (state.fault && !isMeant) throw damaged(state);
-  if (state.fault) yield* eventsOf(decoder.fillUp());
   if (state.hasStrayBytes) yield warning('The JPEG has stray bytes in its scan');
   if (state.fault) yield warning("The JPEG's data ends before the height in its header");
   yield* readTrailer(reader);
@@ -45,8 +45,9 @@ async function* readScan(
   } catch (error) {
     // The source has ended or failed. If the image is whole all the same, the trailer meets that again.
     const state = yield* eventsOf(decoder.endScan());
-    if (state.fault === 'its data ends early') throw error;
-    return { state, lines: Infinity };
+    if (state.fault !== 'its data ends early') return { state, lines: Infinity };
+    yield* eventsOf(decoder.salvage());
+    throw error;
   }
   const state = yield* eventsOf(decoder.endScan());
   const hasDnl = state.fault && reader.peek(2)[1] === Marker.DNL;

@@ -61,6 +61,7 @@ export async function* decodeKeptFile(
   if (kernel?.isRegular && kernel.rows === height) return;
 
   const exact = await decode(true).catch(unless('CORRUPT'));
+  const pixels = exact ?? (await decode(false));
   if (!exact) yield warning(IRREGULAR);
-  yield* restOf(exact ?? (await decode(false)));
+  yield* restOf(pixels);
 }

@@ -111,6 +111,11 @@ export class JpegDecoder {
     yield* this.#renderer.flush();
   }
 
+  /** The last rows above a fault. */
+  salvage(): Generator<Pixels> {
+    return this.#renderer.salvage();
+  }
+
   /** All rows, as the scans so far leave them. It is for the time before the final scan has given any. */
   *preview(): Generator<Pixels> {
     yield* this.fillUp();

@@ -54,9 +54,9 @@ export class Downscaler implements RowMaker {
     }
   }
 
-  rowsFrom(mcuRows: number): number {
+  rowsFrom(mcuRows: number, isLast: boolean): number {
     const rows = Math.min(...this.#parts.map(({ plane, filter }) => filter.down.countFrom(mcuRows * plane.rowsInMcu)));
-    return rows === this.#size.height ? rows : rows - (rows % ROWS_AT_ONCE);
+    return isLast || rows === this.#size.height ? rows : rows - (rows % ROWS_AT_ONCE);
   }
 
   samplesOf(y: number): number[] {

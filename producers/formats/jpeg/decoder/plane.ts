@@ -42,8 +42,8 @@ export class Plane implements Size {
 
 /** The way from the planes to rows of the image's size. */
 export interface RowMaker {
-  /** How many rows can be made, now that the planes have had so many rows of MCUs. */
-  rowsFrom(mcuRows: number): number;
+  /** How many rows can be made, now that the planes have had so many rows of MCUs, and will get no more if `isLast`. */
+  rowsFrom(mcuRows: number, isLast: boolean): number;
   /** The address of each component's samples. Rows are asked for in order, and each is valid until the next. */
   samplesOf(y: number): number[];
 }

@@ -12,8 +12,6 @@ import { Upsampler } from './upsampler.js';
 
 /** From coefficients to bands of pixels: the inverse DCT, the change of size, and colour. */
 export class Renderer {
-  /** The rows of MCUs that have been rendered. */
-  mcuRows = 0;
   readonly #space: Workspace<Api>;
   readonly #plan: Plan;
   readonly #finish: Finish;
@@ -23,6 +21,8 @@ export class Renderer {
   readonly #rowBytes: number;
   readonly #bandRows: number;
   readonly #at: Record<'opaqueRow' | 'band', number>;
+  /** The rows of MCUs that have been rendered. */
+  #mcuRows = 0;
   /** The rows in the band. */
   #top = 0;
   #bottom = 0;
@@ -45,13 +45,16 @@ export class Renderer {
 
   /** Goes on until `end` rows of MCUs are rendered, and yields each band that fills up. */
   *renderTo(end: number): Generator<Pixels> {
-    while (this.mcuRows < end) {
-      for (let i = 0; i < this.#stores.length; i++) this.#stores[i].transform(this.mcuRows, this.#planes[i]);
-      for (const ready = this.#maker.rowsFrom(++this.mcuRows); this.#bottom < ready; ) {
-        this.#addRow();
-        if (this.#bottom - this.#top === this.#bandRows) yield* this.flush();
-      }
+    while (this.#mcuRows < end) {
+      for (let i = 0; i < this.#stores.length; i++) this.#stores[i].transform(this.#mcuRows, this.#planes[i]);
+      yield* this.#addRows(this.#maker.rowsFrom(++this.#mcuRows, false));
     }
+  }
+
+  /** The last rows that can be made when no more MCUs will come. */
+  *salvage(): Generator<Pixels> {
+    yield* this.#addRows(this.#maker.rowsFrom(this.#mcuRows, true));
+    yield* this.flush();
   }
 
   /** The rows that no band has had yet. */
@@ -67,7 +70,14 @@ export class Renderer {
   }
 
   rewind(): void {
-    this.mcuRows = this.#top = this.#bottom = 0;
+    this.#mcuRows = this.#top = this.#bottom = 0;
+  }
+
+  *#addRows(end: number): Generator<Pixels> {
+    while (this.#bottom < end) {
+      this.#addRow();
+      if (this.#bottom - this.#top === this.#bandRows) yield* this.flush();
+    }
   }
 
   #addRow(): void {

@@ -12,7 +12,7 @@ export async function* chunked(bytes, sizes = [1024], pause = 0) {
   }
 }
 
-/** `chunked`, with a few waits on the way, so that the decoder streams where it would gather a fast source. */
+/** `chunked`, with a few waits on the way, so that the decoder runs out of bytes and delivers what it has. */
 export async function* hesitant(bytes, sizes, waits = 3) {
   let [sent, waited] = [0, 0];
   for await (const chunk of chunked(bytes, sizes)) {

@@ -1,4 +1,4 @@
-import { ImageProducer } from 'rasterflow';
+import { IllegalArgumentException, ImageProducer } from 'rasterflow';
 import { expect, test, vi } from 'vitest';
 import { jpeg, segment } from '../../support/builders/jpeg.js';
 import { bytes, noise, picture } from '../../support/builders/pictures.js';
@@ -90,4 +90,49 @@ test('a progressive file without its end marker opens', async () => {
   expect(got.warnings).toEqual([expect.stringMatching(/no end marker/)]);
   expectSamePixels(got.rgba, await sharpPixels(whole));
   expect((await record(whole.subarray(0, -40))).error.code).toBe('TRUNCATED');
+});
+
+test.each(['4:2:0', '4:4:4'])(
+  'a progressive %s file that is reduced 9 times gives its final rows before its last scan has come',
+  async (chromaSubsampling) => {
+    const whole = await picture(900, 630).jpeg({ progressive: true, chromaSubsampling }).toBuffer();
+    const options = { fit: { width: 100 }, previews: false };
+    const lastScan = whole.lastIndexOf(bytes([0xff, 0xda]));
+    const stall = stalling(whole, (lastScan + whole.length) >> 1);
+    const producer = new ImageProducer(stall.source, options);
+    const recorder = new Recorder();
+    producer.addConsumer(recorder);
+    const outcome = producer.startProduction();
+    await vi.waitFor(() => expect(recorder.painted).toBe(100 * 70), 10_000);
+    expectSamePixels(recorder.rgba, (await record(whole, options)).rgba);
+    stall.resume();
+    expect([(await outcome).status, recorder.painted, recorder.faults]).toEqual([DONE, 100 * 70, []]);
+  },
+);
+
+test.each([
+  ['baseline', (image) => image.jpeg()],
+  ['progressive', (image) => image.jpeg({ progressive: true })],
+  ['grey', (image) => image.toColourspace('b-w').jpeg()],
+  ['CMYK', (image) => image.toColourspace('cmyk').jpeg()],
+  ['turned, in P3', (image) => image.withMetadata({ orientation: 6 }).withIccProfile('p3').jpeg()],
+])("jpegDecoder: 'sharp' gives the same pixels at full size: %s", async (_name, encode) => {
+  const photo = await encode(picture(203, 101)).toBuffer();
+  const got = await record(hesitant(photo), { jpegDecoder: 'sharp' });
+  expect([got.status, got.warnings, got.passes]).toEqual([DONE, [], []]);
+  expectSamePixels(got.rgba, (await record(photo, { jpegDecoder: 'streaming' })).rgba);
+});
+
+test("a hole in the scan is only a warning with jpegDecoder: 'sharp'", async () => {
+  const withRestarts = jpeg({ width: 200, height: 400, restartInterval: 13 });
+  const middle = withRestarts.length >> 1;
+  const damaged = bytes(withRestarts.subarray(0, middle), withRestarts.subarray(middle + 2000));
+  const got = await record(damaged, { jpegDecoder: 'sharp' });
+  expect([got.status, got.warnings]).toEqual([DONE, [expect.stringMatching(/may be damaged/)]]);
+});
+
+test.each(['libjpeg', '', null, true])('jpegDecoder: %j is refused', (jpegDecoder) => {
+  const make = () => new ImageProducer(file, { jpegDecoder });
+  expect(make).toThrow(IllegalArgumentException);
+  expect(make).toThrow(/jpegDecoder/);
 });

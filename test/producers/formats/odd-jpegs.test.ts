@@ -43,7 +43,7 @@ test.each([
   }
 });
 
-test('a large scan that ends early is noticed in one call for a thumbnail', async () => {
+test('a large scan that ends early is noticed for a thumbnail', async () => {
   const large = await sharp(noise(900 * 600 * 3), { raw: { width: 900, height: 600, channels: 3 } })
     .jpeg()
     .toBuffer();

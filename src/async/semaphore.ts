@@ -2,17 +2,12 @@ import { onAbort } from './promises.js';
 
 /** Runs a fixed number of tasks at once. The others wait in order, and can give up. */
 export class Semaphore {
-  readonly #slots: number;
   #free: number;
   /** What starts each waiting task, and the time from which it counts as waiting. */
   readonly #queue = new Map<() => void, number>();
 
   constructor(slots: number) {
-    this.#slots = this.#free = slots;
-  }
-
-  get running(): number {
-    return this.#slots - this.#free;
+    this.#free = slots;
   }
 
   get free(): number {

@@ -8,16 +8,6 @@ const SUITES = ['browser', 'redis', 'nginx', 'java', 'package', 'stress', 'fuzz'
 const filesOf = (suite: string): string => `test/**/*.${suite}.test.ts`;
 
 export default defineConfig({
-  plugins: [
-    {
-      // A worker thread cannot run TypeScript, so the pool starts the built one.
-      name: 'built-worker',
-      transform: (code, id) =>
-        id.endsWith('heic/pool.ts')
-          ? code.replaceAll('import.meta.url', JSON.stringify(new URL('dist/producers/formats/heic/', import.meta.url)))
-          : undefined,
-    },
-  ],
   resolve: {
     alias: [
       { find: /^rasterflow$/, replacement: source('index.ts') },

@@ -3,8 +3,9 @@ import { chmodSync, cpSync, rmSync } from 'node:fs';
 import { buildSync } from 'esbuild';
 import { buildCommonJs } from './commonjs.js';
 import { buildKernels } from './kernels.js';
+import { buildWorkerScript } from './worker-script.js';
 
-const kernels = await buildKernels();
+const generated = [...(await buildKernels()), buildWorkerScript()];
 
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc --project tsconfig.build.json', { stdio: 'inherit' });
@@ -16,8 +17,14 @@ buildSync({
   bundle: true,
   format: 'esm',
   minify: true,
+  external: ['*/script.generated.js'], // A page starts no threads.
 });
-for (const file of [...kernels, 'server/viewer/index.html', 'server/viewer/viewer.css', 'producers/java/Bridge.java']) {
+for (const file of [
+  ...generated,
+  'server/viewer/index.html',
+  'server/viewer/viewer.css',
+  'producers/java/Bridge.java',
+]) {
   cpSync(file, `dist/${file}`);
 }
 

@@ -19,7 +19,7 @@ const LAYERS = [
   ['async', 'wasm', 'connection'],
   ['pixels'],
   ['protocol'],
-  ['bytes'],
+  ['bytes', 'threads'],
   ['containers'],
   ['scaling'],
   ['stages'],

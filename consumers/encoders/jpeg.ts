@@ -11,18 +11,17 @@ import {
   START_OF_IMAGE,
   XMP_PREFIX,
 } from '../../src/containers/jpeg.js';
-import { flattened } from '../../src/pixels/color.js';
 import type { Size } from '../../src/pixels/geometry.js';
 import { areaOf } from '../../src/pixels/geometry.js';
-import type { DirectPixels, Pixels } from '../../src/pixels/pixels.js';
+import type { Pixels } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
 import type { Encoder, Part, Subject } from './encoder.js';
-import { evenBands } from './rows.js';
-import { finish, given, load } from './sharp.js';
+import { type RgbBand, rgbBands } from './rows.js';
+import { finish, given, loadRgb } from './sharp.js';
 
 /** Up to here a picture goes in one call, whose optimised codes make it smaller. */
 const ONE_CALL_PIXELS = 1 << 19;
-const BAND_PIXELS = 250_000;
+const BAND_PIXELS = 500_000;
 const BANDS_IN_FLIGHT = 2;
 /** Whole MCUs, whether chroma is subsampled or not. */
 const ROW_STEP = 16;
@@ -37,7 +36,7 @@ async function* encodeStill(subject: Subject, parts: AsyncIterable<Pixels>): Asy
   const { init, options } = subject;
   const bandRows = ROW_STEP * Math.ceil(BAND_PIXELS / init.width / ROW_STEP);
   const isWhole = options.progressive || areaOf(init) <= ONE_CALL_PIXELS || bandRows >= init.height;
-  const bands = evenBands(init, isWhole ? init.height : bandRows, parts, 'bytes');
+  const bands = rgbBands(subject, isWhole ? init.height : bandRows, parts);
 
   let count = 0;
   for await (const file of mapAhead(bands, BANDS_IN_FLIGHT, (band) => encodeBand(band, subject, isWhole))) {
@@ -55,11 +54,12 @@ async function* encodeStill(subject: Subject, parts: AsyncIterable<Pixels>): Asy
   yield END_OF_IMAGE.slice();
 }
 
-async function encodeBand(band: DirectPixels, subject: Subject, optimiseCoding: boolean): Promise<Uint8Array> {
-  const { init, options, background } = subject;
-  const image = load(init.info.hasAlpha ? flattened(band, background) : band, true);
+async function encodeBand(band: RgbBand, subject: Subject, optimiseCoding: boolean): Promise<Uint8Array> {
   const file = await finish(
-    image.jpeg({ ...given(options, 'quality', 'progressive', 'chromaSubsampling'), optimiseCoding }),
+    loadRgb(band, band.data).jpeg({
+      ...given(subject.options, 'quality', 'progressive', 'chromaSubsampling'),
+      optimiseCoding,
+    }),
     subject,
   );
   recycle(band.data);

@@ -35,7 +35,7 @@ export async function* encodeRows(subject: Subject, parts: AsyncIterable<Pixels>
   deflate.on('data', (bytes: Uint8Array) => deflated.push(bytes));
   let png: PngEncoder | undefined;
   try {
-    for await (const band of evenBands(init, rows, parts, 'as they come')) {
+    for await (const band of evenBands(init, rows, parts)) {
       if (!png) {
         const { colorType, hasAlpha } = init.info;
         png = new PngEncoder(

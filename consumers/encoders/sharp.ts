@@ -1,9 +1,11 @@
 import { availableParallelism } from 'node:os';
 import sharp, { type Sharp } from 'sharp';
 import { codecQueue } from '../../src/async/codec-queue.js';
+import type { Size } from '../../src/pixels/geometry.js';
 import { isOpaque } from '../../src/pixels/inspect.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import { directPixels, toRgba, toSamples } from '../../src/pixels/pixels.js';
+import { packRgb } from '../../src/pixels/rgb.js';
 import type { CodecOptions, Subject } from './encoder.js';
 
 /** Frames or bands that one image has with the codec at a time. */
@@ -14,9 +16,14 @@ const HEAD_START_MS = 2000;
 
 /** The pixels as sharp's input, without an alpha channel if they need none. */
 export function load(pixels: Pixels, opaque = isOpaque(pixels)): Sharp {
+  if (opaque && pixels.encoding !== 'rgba16') return loadRgb(pixels, packRgb(toRgba(pixels)));
   const { width, height } = pixels;
   const image = sharp(toSamples(pixels), { raw: { width, height, channels: 4 }, limitInputPixels: false });
   return opaque ? image.removeAlpha() : image;
+}
+
+export function loadRgb({ width, height }: Size, rgb: Uint8Array): Sharp {
+  return sharp(rgb, { raw: { width, height, channels: 3 }, limitInputPixels: false });
 }
 
 export function inBytes(pixels: Pixels): Pixels {

@@ -30,16 +30,6 @@ export interface RowSource {
   isWaiting(): Promise<boolean>;
 }
 
-/** A plain image from the top, placed at `rect`. */
-export async function* readRows(source: RowSource, rect: Rect): AsyncGenerator<ImageEvent> {
-  for (let y = 0; y < rect.height; ) {
-    const rows = await source.read(rect, y);
-    if (!rows) continue;
-    yield pixelsEvent(rows, { x: rect.x, y: rect.y + y });
-    y += rows.height;
-  }
-}
-
 /**
  * An interlaced image whose last pass is its odd rows, placed at `rect`. Rows are yielded from the top as they become
  * final. With `previews`, a block-filled pass is yielded when the source is waiting, and when it fails.

@@ -17,6 +17,8 @@ export interface ByteReader {
   request(count: number): Promise<boolean>;
   /** Whether no further byte, nor the end, comes within `ms`: the time to deliver what there is. */
   stalls(ms: number): Promise<boolean>;
+  /** @internal Waits up to `ms` for `count` buffered bytes. Work on many chunks at once costs far less. */
+  linger(count: number, ms: number): Promise<void>;
 
   /**
    * Waits until `count` bytes are buffered, and returns all that are, without consuming them.

@@ -10,6 +10,7 @@ import type { ByteReader } from './byte-reader.js';
 import type { OpenSource } from './open-source.js';
 
 const READ_AHEAD_BYTES = 512 * 1024;
+const CHUNK_BYTES = 64 * 1024;
 /** A source's size is only its claim, so it is believed up to this many times what has come. */
 const TRUSTED_GROWTH = 16;
 
@@ -29,6 +30,8 @@ export class SourceReader implements ByteReader {
   #received = 0;
   /** The position up to which somebody is waiting. */
   #wanted = 0;
+  /** The position before which an arrival wakes nobody. */
+  #lingersUntil = 0;
   #readAhead = 0;
   #pumping = false;
   #ended = false;
@@ -100,6 +103,13 @@ export class SourceReader implements ByteReader {
     return !this.complete && !(await this.#arrives(this.buffered + 1, ms));
   }
 
+  async linger(count: number, ms: number): Promise<void> {
+    if (ms === 0 || this.complete || this.buffered >= count) return;
+    this.#lingersUntil = this.position + count;
+    await this.#arrives(count, ms);
+    this.#lingersUntil = 0;
+  }
+
   async lookAhead(count: number): Promise<Uint8Array> {
     if (!(await this.request(count))) throw truncated(this.#received);
     return this.peek();
@@ -157,6 +167,8 @@ export class SourceReader implements ByteReader {
 
   /** A format that has buffered more than the read-ahead gathers the file, so the queue grows to its size at once. */
   get #expected(): number | undefined {
+    // A chunk may overshoot what is waited for, so there is room for one more.
+    if (this.#lingersUntil > this.#received) return this.#lingersUntil - this.#received + CHUNK_BYTES;
     const rest = (this.size ?? 0) - this.#received;
     return this.buffered > READ_AHEAD_BYTES && rest > 0 ? Math.min(rest, TRUSTED_GROWTH * this.buffered) : undefined;
   }
@@ -188,7 +200,7 @@ export class SourceReader implements ByteReader {
     if (this.#source.complete) this.#queue.adopt(allowed);
     else this.#queue.append(allowed, this.#expected);
     this.#received += allowed.length;
-    this.#arrival.notify();
+    if (this.#received >= this.#lingersUntil) this.#arrival.notify();
     this.#report(false);
     enforce(this.#limits, 'maxBytes', total);
   }

@@ -66,9 +66,7 @@ export function swapBytes(word: number): number {
 
 /** RGBA pixels of the depth that `data` has. */
 export function directPixels({ x, y, width, height }: Rect, data: Samples): DirectPixels {
-  return data instanceof Uint16Array
-    ? { x, y, width, height, encoding: 'rgba16', data }
-    : { x, y, width, height, encoding: 'rgba', data };
+  return { x, y, width, height, encoding: data.BYTES_PER_ELEMENT === 2 ? 'rgba16' : 'rgba', data } as DirectPixels;
 }
 
 /** Pixels of the same encoding and palette as `like`. */
@@ -130,6 +128,11 @@ export function coveringPalette(palette: Uint32Array, indices: Uint8Array): Uint
 
 export function withCoveringPalette<T extends Pixels>(pixels: T): T {
   return pixels.encoding === 'indexed' ? { ...pixels, palette: coveringPalette(pixels.palette, pixels.data) } : pixels;
+}
+
+/** A palette counts as new unless it is the same array, and one that comes from a thread never is. */
+export function withPalette<T extends Pixels>(pixels: T, palette: Uint32Array): T {
+  return pixels.encoding === 'indexed' ? { ...pixels, palette } : pixels;
 }
 
 export function padPalette(palette: Uint32Array): Uint32Array {

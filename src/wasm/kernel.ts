@@ -2,9 +2,13 @@ const PAGE_BYTES = 64 * 1024;
 /** The first page holds the kernel's own variables. */
 const FIRST_FREE_BYTE = PAGE_BYTES;
 const ALIGNMENT = 64;
-/** A memory never shrinks, so only a few small ones are kept for the next user, who is spared their page faults. */
-const KEPT_WORKSPACES = 3;
+/** A memory never shrinks, so only this much is kept for the next users, who are spared its page faults. */
 const KEPT_BYTES = 48 << 20;
+const KEPT_WORKSPACES = 32;
+/** A memory reserves about 10 GB of addresses, and V8 collects all garbage several times before it refuses one. */
+const REFUSAL_MS = 30_000;
+
+let refusedUntil = 0;
 
 type Exports<Api> = Api & { memory: Pick<WebAssembly.Memory, 'buffer' | 'grow'> };
 
@@ -26,19 +30,20 @@ export class SimdKernel<Api> {
 
   protected workspaceOf(exports: Exports<Api>): Workspace<Api> {
     return new Workspace(exports, () => {
-      if (this.#idle.length < KEPT_WORKSPACES && exports.memory.buffer.byteLength <= KEPT_BYTES)
-        this.#idle.push(exports);
+      const bytes = [...this.#idle, exports].reduce((sum, { memory }) => sum + memory.buffer.byteLength, 0);
+      if (this.#idle.length < KEPT_WORKSPACES && bytes <= KEPT_BYTES) this.#idle.push(exports);
     });
   }
 
   /** `undefined` where WebAssembly is off, forbidden by a page's policy, without SIMD or out of address space. */
   #instantiate(): Exports<Api> | undefined {
-    if (this.#module === 'refused') return undefined;
+    if (this.#module === 'refused' || performance.now() < refusedUntil) return undefined;
     try {
       this.#module ??= new WebAssembly.Module(Uint8Array.from(atob(this.#base64), (byte) => byte.charCodeAt(0)));
       return new WebAssembly.Instance(this.#module).exports as unknown as Exports<Api>;
     } catch {
-      this.#module ??= 'refused';
+      if (this.#module) refusedUntil = performance.now() + REFUSAL_MS;
+      else this.#module = 'refused';
       return undefined;
     }
   }

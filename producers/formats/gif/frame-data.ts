@@ -1,10 +1,13 @@
+import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { rowsPerBand, type Size } from '../../../src/pixels/geometry.js';
+import { areaOf, rowsPerBand, type Size } from '../../../src/pixels/geometry.js';
 import type { Pixels } from '../../../src/pixels/pixels.js';
+import { corrupt } from '../../../src/protocol/errors.js';
 import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
+import type { Offloaded } from '../../../src/threads/task.js';
 import { type Pass, PREVIEW_DELAY_MS, type RowSource, readPasses } from '../interlace.js';
 import type { GifFrame } from './blocks.js';
-import type { LzwDecoder } from './lzw.js';
+import type { LzwDecoder, LzwStart, LzwState } from './lzw.js';
 import type { SubBlocks } from './sub-blocks.js';
 
 /** GIF89a appendix E */
@@ -15,23 +18,27 @@ const PASSES: readonly Pass[] = [
   { x: 0, y: 1, dx: 1, dy: 2 },
 ];
 
-/** The rows of one frame, as its LZW data arrives. They are good until the next frame, unless `keeps` has them copied. */
+/** The rows of one frame, as its LZW data arrives. */
 export class FrameData implements RowSource {
   readonly #reader: ByteReader;
   readonly #blocks: SubBlocks;
-  readonly #lzw: LzwDecoder;
+  readonly #lzw: Offloaded<LzwDecoder>;
   readonly #frame: GifFrame;
-  readonly #keeps: boolean;
-  /** Indices that have been handed out. */
-  #used = 0;
+  /** Those that no row has taken yet. */
+  readonly #indices = new ByteQueue();
+  #start: LzwStart | undefined;
+  /** The indices of the data that the decoder is at. */
+  #coming: AsyncGenerator<Uint8Array, LzwState> | undefined;
+  #state: LzwState = 'going';
   #isShort = false;
 
-  constructor(reader: ByteReader, blocks: SubBlocks, lzw: LzwDecoder, frame: GifFrame, keeps: boolean) {
-    this.#keeps = keeps;
+  constructor(reader: ByteReader, blocks: SubBlocks, lzw: Offloaded<LzwDecoder>, frame: GifFrame, minCodeSize: number) {
+    if (minCodeSize < 1 || minCodeSize > 8) throw corrupt(`A GIF frame has the invalid code size ${minCodeSize}`);
     this.#reader = reader;
     this.#blocks = blocks;
     this.#lzw = lzw;
     this.#frame = frame;
+    this.#start = { minCodeSize, pixels: areaOf(frame.rect) };
   }
 
   /** Ends with the last pixel, without waiting for the bytes after it. Browsers leave missing pixels undrawn. */
@@ -43,34 +50,39 @@ export class FrameData implements RowSource {
   }
 
   async isWaiting(): Promise<boolean> {
-    const caughtUp = !this.#lzw.hasInput && this.#reader.buffered === 0 && this.#unused < this.#frame.rect.width;
-    return caughtUp && this.#reader.stalls(PREVIEW_DELAY_MS);
+    const { width } = this.#frame.rect;
+    await this.#decodeWhatHasCome(width);
+    return this.#indices.length < width && this.#state === 'going' && this.#reader.stalls(PREVIEW_DELAY_MS);
   }
 
   async read({ width, height }: Size, y: number): Promise<Pixels | undefined> {
-    const lzw = this.#lzw;
-    const wanted = this.#used + width * Math.min(height - y, rowsPerBand(width));
-    if (this.#unused < width && !lzw.hasInput && lzw.state !== 'invalid' && !this.#exhausted)
-      await this.#reader.lookAhead(1);
-    while (lzw.length < wanted && !this.#exhausted) {
-      if (!lzw.hasInput) lzw.refill((space) => this.#blocks.takeInto(space));
-      if (lzw.state === 'invalid' ? this.#unused >= width : !lzw.hasInput) break;
-      lzw.decode(wanted);
-    }
-    if (lzw.length < wanted && this.#exhausted) {
+    const indices = this.#indices;
+    const wanted = width * Math.min(height - y, rowsPerBand(width));
+    await this.#decodeWhatHasCome(wanted);
+    if (indices.length < width && this.#state === 'invalid') throw corrupt('A GIF frame has an invalid LZW code');
+    if (indices.length < width && this.#state === 'going') await this.#reader.lookAhead(1);
+    if (indices.length < wanted && this.#state === 'ended') {
       this.#isShort = true;
-      if (this.#frame.interlaced) lzw.pad(wanted, this.#frame.transparentIndex ?? 0);
+      const { interlaced, transparentIndex = 0 } = this.#frame;
+      if (interlaced) indices.append(new Uint8Array(wanted - indices.length).fill(transparentIndex));
     }
-    const rows = Math.floor((Math.min(lzw.length, wanted) - this.#used) / width);
+    const rows = Math.floor(Math.min(indices.length, wanted) / width);
     return rows > 0 ? this.#take(y, width, rows) : undefined;
   }
 
-  get #unused(): number {
-    return this.#lzw.length - this.#used;
-  }
-
-  get #exhausted(): boolean {
-    return this.#lzw.state === 'ended' || (this.#blocks.ended && !this.#lzw.hasInput && this.#lzw.state !== 'invalid');
+  /** Goes on until there are `count` indices, or the source would make it wait. */
+  async #decodeWhatHasCome(count: number): Promise<void> {
+    while (this.#indices.length < count && this.#state === 'going' && (this.#coming || this.#reader.buffered > 0)) {
+      this.#coming ??= this.#lzw.stream('push', this.#blocks.take(), this.#start);
+      this.#start = undefined;
+      const next = await this.#coming.next();
+      if (!next.done) {
+        this.#indices.adopt(next.value);
+        continue;
+      }
+      this.#coming = undefined;
+      this.#state = next.value === 'going' && this.#blocks.ended ? 'ended' : next.value;
+    }
   }
 
   async *#plainRows(): AsyncGenerator<ImageEvent> {
@@ -82,20 +94,11 @@ export class FrameData implements RowSource {
       if (rows) yield place(rows);
       y += rows?.height ?? 0;
     }
-    if (this.#isShort && this.#unused > 0) yield place(this.#take(y, this.#unused, 1));
+    if (this.#isShort && this.#indices.length > 0) yield place(this.#take(y, this.#indices.length, 1));
   }
 
   #take(y: number, width: number, height: number): Pixels {
-    const data = this.#lzw.indices(this.#used, width * height);
-    this.#used += data.length;
-    return {
-      x: 0,
-      y,
-      width,
-      height,
-      encoding: 'indexed',
-      data: this.#keeps ? data.slice() : data,
-      palette: this.#frame.palette,
-    };
+    const data = this.#indices.take(width * height);
+    return { x: 0, y, width, height, encoding: 'indexed', data, palette: this.#frame.palette };
   }
 }

@@ -1,14 +1,15 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
-import { sameSize } from '../../../src/pixels/geometry.js';
+import { areaOf, sameSize } from '../../../src/pixels/geometry.js';
 import { corrupt, unless } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, warning } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
 import { Compositor } from '../../../src/stages/compositor.js';
+import { threads } from '../../../src/threads/pool.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { BlockReader, type GifFrame, type Screen } from './blocks.js';
 import { FrameData } from './frame-data.js';
-import { LzwDecoder } from './lzw.js';
+import { lzwDecoding } from './lzw.js';
 import { SubBlocks } from './sub-blocks.js';
 
 export const gifFormat: ImageFormat = {
@@ -28,19 +29,15 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   yield init;
 
   const compositor = new Compositor(init);
-  const lzw = new LzwDecoder();
+  const lzw = await threads.open(lzwDecoding, [], { pixels: areaOf(init), isAnimated: blocks.loop !== undefined });
   try {
     for (; frame; frame = await blocks.readFrame(screen)) {
-      const pixels = frame.rect.width * frame.rect.height;
-      enforce(context.limits, 'maxPixels', pixels);
-      lzw.start((await reader.read(1))[0], pixels);
+      enforce(context.limits, 'maxPixels', areaOf(frame.rect));
+      const [minCodeSize] = await reader.read(1);
       const data = new SubBlocks(reader);
-      // Only the first frame's indices are delivered. The others are done with once they are on the canvas.
       const isFirst = compositor.frameCount === 0;
-      yield* compositor.frame(
-        frame,
-        new FrameData(reader, data, lzw, frame, isFirst).pixels(context.previews && isFirst),
-      );
+      const stored = new FrameData(reader, data, lzw, frame, minCodeSize).pixels(context.previews && isFirst);
+      yield* compositor.frame(frame, stored);
       // A still that is cut after its last pixel has lost nothing. An animation may have.
       await data.skip().catch(isFirst && blocks.loop === undefined ? unless('TRUNCATED') : undefined);
     }

@@ -1,4 +1,7 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
+import { copyOf } from '../../../src/pixels/pixels.js';
+
+const MOST_TAKEN_BYTES = 256 * 1024;
 
 /** Hides the framing of one run of data sub-blocks (GIF89a §15). */
 export class SubBlocks {
@@ -6,8 +9,6 @@ export class SubBlocks {
   /** Bytes left in the current sub-block. */
   #left = 0;
   #ended = false;
-  /** The first copy is small, since the whole frame may be. */
-  #stride = 2048;
 
   constructor(reader: ByteReader) {
     this.#reader = reader;
@@ -18,28 +19,29 @@ export class SubBlocks {
     return this.#ended;
   }
 
-  /** Moves data that has arrived into `target`, and returns how many bytes. */
-  takeInto(target: Uint8Array): number {
-    const input = this.#reader.peek(Math.min(target.length, this.#stride));
-    this.#stride = target.length;
+  /** Data that has arrived, in a buffer of its own. */
+  take(): Uint8Array {
+    const arrived = this.#reader.peek(MOST_TAKEN_BYTES);
+    let terminator = this.#left;
+    while (arrived[terminator] > 0) terminator += 1 + arrived[terminator];
     // One copy, whose gaps are then closed in place, spares a view of each sub-block.
-    target.set(input);
+    const data = copyOf(arrived.subarray(0, terminator + 1));
     let from = 0;
     let to = 0;
-    while (from < input.length && !this.#ended) {
+    while (from < data.length && !this.#ended) {
       if (this.#left === 0) {
-        this.#left = input[from++];
+        this.#left = data[from++];
         this.#ended = this.#left === 0;
         continue;
       }
-      const count = Math.min(this.#left, input.length - from);
-      target.copyWithin(to, from, from + count);
+      const count = Math.min(this.#left, data.length - from);
+      data.copyWithin(to, from, from + count);
       this.#left -= count;
       from += count;
       to += count;
     }
     this.#reader.take(from);
-    return to;
+    return data.subarray(0, to);
   }
 
   /** Passes over the rest, and tells `count` of each piece. */

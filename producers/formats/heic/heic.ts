@@ -1,4 +1,5 @@
 import { mapAhead } from '../../../src/async/map-ahead.js';
+import { prepended } from '../../../src/async/prepended.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { truncated } from '../../../src/bytes/source-reader.js';
 import { findBox, listsBrand } from '../../../src/containers/boxes.js';
@@ -9,14 +10,14 @@ import { recycle } from '../../../src/pixels/recycle.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { completeInfo, type ImageEvent, type InitEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
+import { scaled } from '../../../src/stages/scaled.js';
 import { type DecodeContext, type ImageFormat, reductionOf } from '../../format.js';
 import { conversionOf } from '../conversion.js';
-import { recycled, scaledOnLoad } from '../scaled-on-load.js';
 import { toSrgb } from '../to-srgb.js';
 import { colorsOf } from './colors.js';
 import { type Layout, layoutOf } from './layout.js';
 import { type Meta, parseMeta, propertyOf } from './meta.js';
-import { checkInstalled } from './pool.js';
+import { findLibheif } from './pool.js';
 import { joinedRows } from './rows.js';
 import { TileSource } from './tile-source.js';
 
@@ -39,7 +40,7 @@ export const heicFormat: ImageFormat = {
 };
 
 async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
-  checkInstalled();
+  const libheif = findLibheif();
   const meta = await peekMeta(reader, context);
   const layout = await layoutOf(reader, meta);
   const init = initOf(layout);
@@ -53,12 +54,11 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   await source.readMetadataAtHand();
   const reduction = await reductionOf(context, init);
   if (colors.warning) yield warning(colors.warning);
-  yield reduction?.init ?? init;
 
-  let rows: AsyncIterable<ImageEvent> = joinedRows(source.tiles(), layout.crop);
+  let rows: AsyncIterable<ImageEvent> = joinedRows(source.tiles(libheif), layout.crop);
   if (colors.profile) rows = converted(rows, colors.profile, context.signal);
-  if (reduction) rows = scaledOnLoad(init, recycled(rows), reduction.scaling);
-  for await (const event of rows) {
+  else if (reduction) rows = recycled(rows);
+  for await (const event of scaled(prepended<ImageEvent>(init, rows), () => reduction?.scaling)) {
     const isIndexed = event.type === 'pixels' && event.encoding === 'rgba' && isGray && !layout.hasAlpha;
     yield isIndexed ? pixelsEvent(indexGrays(event)) : event;
   }
@@ -95,4 +95,12 @@ function converted(
     recycle(event.data);
     return pixelsEvent(pixels);
   });
+}
+
+/** Frees each row of tiles once the scaler has read it. */
+async function* recycled(rows: AsyncIterable<ImageEvent>): AsyncGenerator<ImageEvent> {
+  for await (const event of rows) {
+    yield event;
+    if (event.type === 'pixels') recycle(event.data);
+  }
 }

@@ -1,56 +1,56 @@
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
-import type { Piscina } from 'piscina';
+import { isAbsolute, resolve } from 'node:path';
 import { Semaphore } from '../../../src/async/semaphore.js';
 import { areaOf } from '../../../src/pixels/geometry.js';
 import type { Samples } from '../../../src/pixels/pixels.js';
-import { corrupt, ImageError, messageOf, unsupported } from '../../../src/protocol/errors.js';
-import type { TileJob, TileResult } from './worker.js';
+import { unsupported } from '../../../src/protocol/errors.js';
+import { Pool } from '../../../src/threads/pool.js';
+import { type TileJob, tileDecoding } from './tile-decoder.js';
 
 /** Each thread has a libheif of its own, and more than this would wait for the main one. */
-const THREADS = Math.min(4, availableParallelism());
-/** A thread finds its next tile waiting. */
-export const TILES_IN_FLIGHT = 2 * THREADS;
-const IDLE_MS = 10_000;
-/** An abort ends the thread, and starting one costs more than finishing a tile of this size. */
-const ABORTABLE_PIXELS = 1 << 22;
-
+const MOST_THREADS = 4;
+/** libheif cannot pause, and one picture may take it seconds. So it has threads of its own, where no JPEG waits. */
+const pool = new Pool({ leastPixels: 0, pixelsBeforeThreads: 0, mostThreads: MOST_THREADS });
 /** Tiles wait here, where an abort is free. */
-const queue = new Semaphore(TILES_IN_FLIGHT);
-let pool: Promise<Piscina<TileJob, TileResult>> | undefined;
+let queue: Semaphore | undefined;
 
-export function checkInstalled(): void {
-  try {
-    createRequire(import.meta.url).resolve('libheif-js/wasm-bundle');
-  } catch {
-    throw unsupported('The file is a HEIC image, and reading one needs a package: npm install libheif-js');
-  }
+/** A thread finds its next tile waiting. */
+export function tilesInFlight(): number {
+  return Math.max(1, 2 * pool.size);
 }
 
-/** `job.file` moves to the thread. */
-export async function decodeTile(
-  job: TileJob & { file: Uint8Array<ArrayBuffer> },
-  signal: AbortSignal,
-): Promise<Samples> {
-  pool ??= import('piscina').then(
-    ({ Piscina }) =>
-      new Piscina({
-        filename: new URL('worker.js', import.meta.url).href,
-        minThreads: 0,
-        maxThreads: THREADS,
-        idleTimeout: IDLE_MS,
-      }),
+/** The path of libheif-js. A bundle has lost the place of this module, so the working folder is tried too. */
+export function findLibheif(): string {
+  if (typeof WebAssembly === 'undefined') throw unsupported('Reading a HEIC needs WebAssembly, which is turned off');
+  for (const find of [
+    () => createRequire(import.meta.url).resolve('libheif-js/libheif-wasm/libheif-bundle.js'),
+    fromWorkingFolder,
+  ]) {
+    try {
+      const path: unknown = find();
+      if (typeof path === 'string' && isAbsolute(path)) return path;
+    } catch {}
+  }
+  throw unsupported(
+    'The file is a HEIC image, and reading one needs a package: npm install libheif-js. In a bundle, leave rasterflow ' +
+      "out of it; Next.js does that with serverExternalPackages: ['rasterflow']",
   );
-  const threads = await pool;
-  const options = { transferList: [job.file.buffer], signal: areaOf(job) > ABORTABLE_PIXELS ? signal : undefined };
-  const result = await queue
-    .run(() => threads.run(job, options), signal)
-    .catch((cause: unknown) => {
+}
+
+function fromWorkingFolder(): string {
+  const require = process.getBuiltinModule('node:module').createRequire(resolve('index.js'));
+  return require.resolve('libheif-js/libheif-wasm/libheif-bundle.js');
+}
+
+export function decodeTile(libheif: string, job: TileJob, signal: AbortSignal): Promise<Samples> {
+  queue ??= new Semaphore(tilesInFlight());
+  return queue.run(async () => {
+    const decoder = await pool.open(tileDecoding, [libheif], { pixels: areaOf(job) });
+    try {
       signal.throwIfAborted();
-      throw new ImageError('CORRUPT', `The thread that decoded a tile of the HEIC stopped: ${messageOf(cause)}`, {
-        cause,
-      });
-    });
-  if (!('fault' in result)) return result;
-  throw (result.isUnsupported ? unsupported : corrupt)(`A tile of the HEIC cannot be decoded: ${result.fault}`);
+      return await decoder.call('decode', job);
+    } finally {
+      decoder.close();
+    }
+  }, signal);
 }

@@ -11,7 +11,7 @@ import { ItemReader, startOf } from './item-reader.js';
 import type { Layout, Tile } from './layout.js';
 import type { Item, Meta } from './meta.js';
 import { metadataItemsOf, noteMetadata } from './metadata.js';
-import { decodeTile, TILES_IN_FLIGHT } from './pool.js';
+import { decodeTile, tilesInFlight } from './pool.js';
 import { type CodedImage, tileFile } from './tile-file.js';
 
 /** A coded picture is a whole number of blocks of up to this side, so it may be larger than it shows. */
@@ -52,15 +52,15 @@ export class TileSource {
   }
 
   /** In the order of the layout, a few at a time. */
-  tiles(): AsyncIterable<Pixels> {
+  tiles(libheif: string): AsyncIterable<Pixels> {
     const { signal, limits } = this.#context;
     const [{ isPremultiplied }, { deep, conversion }] = [this.#layout, this.#coding];
-    return mapAhead(this.#files(), TILES_IN_FLIGHT, async ([tile, file]) => {
+    return mapAhead(this.#files(), tilesInFlight(), async ([tile, file]) => {
       const { width, height } = tile;
       const maxPixels = tile.color ? (width + BLOCK_SIDE) * (height + BLOCK_SIDE) : Math.min(limits.maxPixels, 2 ** 32);
       return directPixels(
         tile,
-        await decodeTile({ file, width, height, deep, conversion, isPremultiplied, maxPixels }, signal),
+        await decodeTile(libheif, { file, width, height, deep, conversion, isPremultiplied, maxPixels }, signal),
       );
     });
   }

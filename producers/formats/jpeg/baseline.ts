@@ -20,12 +20,12 @@ export async function* decodeBaseline(
   const damaged = ({ rows, fault }: ScanState): ImageError =>
     corrupt(`The JPEG is damaged near row ${rows * plan.mcu.height}: ${fault}`);
 
-  decoder.beginScan(scan, true);
+  await decoder.call('beginScan', scan, true);
   const { state, lines } = yield* readScan(reader, streaming);
   // What lacks only some of its last row, or has all the rows that a DNL marker gives, is shown (§B.2.5).
   const isMeant =
     state.fault === 'its data ends early' && (state.rowsLeft === 1 || lines <= state.rows * plan.mcu.height);
-  if (state.fault) yield* eventsOf(isMeant ? decoder.fillUp() : decoder.salvage());
+  if (state.fault) yield* eventsOf(decoder.stream(isMeant ? 'fillUp' : 'salvage'));
   if (state.fault && !isMeant) throw damaged(state);
   if (state.hasStrayBytes) yield warning('The JPEG has stray bytes in its scan');
   if (state.fault) yield warning("The JPEG's data ends before the height in its header");
@@ -35,21 +35,22 @@ export async function* decodeBaseline(
 /** `lines` is the height that a DNL marker after the scan gives. */
 async function* readScan(
   reader: ByteReader,
-  { decoder, patienceMs }: Streaming,
+  { decoder, pace }: Streaming,
 ): AsyncGenerator<ImageEvent, { state: ScanState; lines: number }> {
   try {
-    for await (const bytes of readUntilMarker(reader, patienceMs)) {
-      const state = yield* eventsOf(decoder.push(bytes));
+    for await (const bytes of readUntilMarker(reader, pace)) {
+      const state = yield* eventsOf(decoder.stream('push', bytes));
+      pace.note(state);
       if (state.fault || state.rowsLeft === 0) return { state, lines: Infinity };
     }
   } catch (error) {
     // The source has ended or failed. If the image is whole all the same, the trailer meets that again.
-    const state = yield* eventsOf(decoder.endScan());
+    const state = yield* eventsOf(decoder.stream('endScan'));
     if (state.fault !== 'its data ends early') return { state, lines: Infinity };
-    yield* eventsOf(decoder.salvage());
+    yield* eventsOf(decoder.stream('salvage'));
     throw error;
   }
-  const state = yield* eventsOf(decoder.endScan());
+  const state = yield* eventsOf(decoder.stream('endScan'));
   const hasDnl = state.fault && reader.peek(2)[1] === Marker.DNL;
   return { state, lines: hasDnl ? viewOf(await reader.lookAhead(DNL_BYTES)).getUint16(4) : Infinity };
 }

@@ -10,7 +10,8 @@ import type { DecodeContext } from '../../format.js';
 import { isUsableProfile } from '../icc.js';
 import type { Appendix } from './appendix.js';
 import { noteAppendix } from './appendix.js';
-import { findMarker, readSegment, SEARCH_BYTES, type Segment } from './markers.js';
+import { findMarker, readSegment, type Segment } from './markers.js';
+import { MOST_BATCH_BYTES } from './pace.js';
 import { isTable, Tables } from './tables.js';
 
 export interface Component {
@@ -153,7 +154,7 @@ function hasNoHeight({ height }: Frame): boolean {
 async function withLateHeight(frame: Frame, reader: ByteReader): Promise<Frame> {
   let [at, found] = [0, false];
   while (!found && (await reader.request(at + 2))) {
-    const next = findMarker(reader.peek(at + SEARCH_BYTES).subarray(at));
+    const next = findMarker(reader.peek(at + MOST_BATCH_BYTES).subarray(at));
     [at, found] = [at + next.at, next.found];
   }
   if (found && reader.peek()[at + 1] === Marker.DNL)

@@ -25,7 +25,7 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   if (header.hasUnusableProfile) yield warning(unusableProfile('JPEG'));
   yield reduction ? scaledHeader(init, reduction.init) : init;
 
-  const streaming = streams ? await startStreaming(header, reduction?.scaling, context) : undefined;
+  const streaming = streams ? await startStreaming(reader, header, reduction?.scaling, context) : undefined;
   try {
     const onlyScan = !header.frame.progressive && planScan(header, header.scan);
     if (streaming && onlyScan) yield* colored(decodeBaseline(reader, onlyScan, streaming), streaming.coloring);

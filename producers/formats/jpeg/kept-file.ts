@@ -6,6 +6,7 @@ import type { DecodeContext } from '../../format.js';
 import { Coverage } from './coverage.js';
 import { encodeHeader, type Header, parseScan, type Scan } from './header.js';
 import { readSegment, readUntilMarker } from './markers.js';
+import type { Pace } from './pace.js';
 import { isTable } from './tables.js';
 
 /** Reads a file's scans up to its end marker, and keeps what sharp would need of them. */
@@ -37,8 +38,8 @@ export class KeptFile {
     }
   }
 
-  async *scanData(patienceMs = 0): AsyncGenerator<Uint8Array> {
-    for await (const bytes of readUntilMarker(this.#reader, patienceMs)) {
+  async *scanData(pace?: Pace): AsyncGenerator<Uint8Array> {
+    for await (const bytes of readUntilMarker(this.#reader, pace)) {
       this.#bytes.append(bytes);
       yield bytes;
     }

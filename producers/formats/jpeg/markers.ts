@@ -1,7 +1,7 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { isRestart, Marker } from '../../../src/containers/jpeg.js';
 import { corrupt } from '../../../src/protocol/errors.js';
-import { linger } from '../linger.js';
+import { MOST_BATCH_BYTES, type Pace } from './pace.js';
 
 export const MISSING_END = 'The JPEG has no end marker';
 
@@ -31,19 +31,15 @@ export function findMarker(bytes: Uint8Array): { at: number; found: boolean } {
   return { at: bytes.length, found: false };
 }
 
-/** Bytes to search between turns of the event loop. */
-export const SEARCH_BYTES = 256 * 1024;
-const BATCH_BYTES = 96 * 1024;
-
-/** Consumes the bytes before the next marker, in pieces. A small piece waits up to `patienceMs` for more. */
-export async function* readUntilMarker(reader: ByteReader, patienceMs = 0): AsyncGenerator<Uint8Array> {
+/** Consumes the bytes before the next marker, in pieces. With `pace`, a small piece waits for more. */
+export async function* readUntilMarker(reader: ByteReader, pace?: Pace): AsyncGenerator<Uint8Array> {
   for (let found = false; !found; ) {
     if (!(await reader.request(2))) {
       yield reader.take();
       await reader.lookAhead(2);
     }
-    await linger(reader, BATCH_BYTES, patienceMs);
-    const next = findMarker(reader.peek(SEARCH_BYTES));
+    await pace?.wait();
+    const next = findMarker(reader.peek(MOST_BATCH_BYTES));
     if (next.at > 0) yield reader.take(next.at);
     found = next.found;
   }

@@ -1,6 +1,7 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { END_OF_IMAGE } from '../../../src/containers/jpeg.js';
-import type { ImageEvent } from '../../../src/protocol/events.js';
+import type { Pixels } from '../../../src/pixels/pixels.js';
+import { type ImageEvent, pixelsEvent } from '../../../src/protocol/events.js';
 import { PREVIEW_DELAY_MS } from '../interlace.js';
 import type { ScanState } from './decoder/decoder.js';
 import type { Header, Scan } from './header.js';
@@ -36,22 +37,23 @@ export class Progression {
   }
 
   async *read(): AsyncGenerator<ImageEvent> {
-    const { decoder, patienceMs } = this.#streaming;
+    const { decoder, pace } = this.#streaming;
     for await (const { scan, isAllowed } of this.#file.scans()) {
       this.isRegular &&= isAllowed;
-      const decodes = this.isRegular && this.#begin(scan);
+      const decodes = this.isRegular && (await this.#begin(scan));
+      pace.beginScan();
       if (await this.#previewIsDue()) yield* this.#preview();
-      for await (const bytes of this.#file.scanData(patienceMs)) {
-        if (decodes && this.isRegular) yield* this.#follow(eventsOf(decoder.push(bytes)));
+      for await (const bytes of this.#file.scanData(pace)) {
+        if (decodes && this.isRegular) yield* this.#follow(decoder.stream('push', bytes));
         if (await this.#previewIsDue()) yield* this.#preview();
       }
-      if (decodes && this.isRegular) yield* this.#follow(eventsOf(decoder.endScan()));
+      if (decodes && this.isRegular) yield* this.#follow(decoder.stream('endScan'));
       if (await this.#previewIsDue()) yield* this.#preview();
     }
   }
 
   /** False for a scan that is passed over: a component that keeps only its mean needs none of its AC scans. */
-  #begin(scan: Scan): boolean {
+  async #begin(scan: Scan): Promise<boolean> {
     const { plan, decoder } = this.#streaming;
     const scanPlan = planScan(this.#header, scan);
     this.isRegular = scanPlan !== undefined;
@@ -60,19 +62,18 @@ export class Progression {
     if (scan.firstCoefficient > 0 && kept.width * kept.height === 1) return false;
     const wasSettled = this.#isSettled;
     this.#isSettled = this.#file.coverage.settles((component, k) => keeps(plan.components[component], k));
-    decoder.beginScan(scanPlan, this.#isSettled && !wasSettled);
+    await decoder.call('beginScan', scanPlan, this.#isSettled && !wasSettled);
     return true;
   }
 
-  *#follow(work: Generator<ImageEvent, ScanState>): Generator<ImageEvent> {
-    for (let next = work.next(); ; next = work.next()) {
-      if (next.done) {
-        this.isRegular = !next.value.fault && !next.value.hasStrayBytes;
-        return;
-      }
-      if (next.value.type === 'pixels') this.rows = next.value.y + next.value.height;
-      yield next.value;
+  async *#follow(bands: AsyncGenerator<Pixels, ScanState>): AsyncGenerator<ImageEvent> {
+    let next = await bands.next();
+    for (; !next.done; next = await bands.next()) {
+      this.rows = next.value.y + next.value.height;
+      yield pixelsEvent(next.value);
     }
+    this.isRegular = !next.value.fault && !next.value.hasStrayBytes;
+    this.#streaming.pace.note(next.value);
   }
 
   async #previewIsDue(): Promise<boolean> {
@@ -81,9 +82,9 @@ export class Progression {
     return this.#reader.buffered <= END_OF_IMAGE.length && this.#reader.stalls(PREVIEW_DELAY_MS);
   }
 
-  *#preview(): Generator<ImageEvent> {
+  async *#preview(): AsyncGenerator<ImageEvent> {
     this.shown = this.#file.showable;
-    yield* eventsOf(this.#streaming.decoder.preview());
+    yield* eventsOf(this.#streaming.decoder.stream('preview'));
     yield { type: 'pass', pass: this.passes++ };
   }
 }

@@ -3,7 +3,6 @@ import { crc32 } from 'node:zlib';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat, fourCC, spells, viewOf } from '../../../src/bytes/bytes.js';
 import { corrupt } from '../../../src/protocol/errors.js';
-import { linger } from '../linger.js';
 
 const HEADER_BYTES = 8;
 const CRC_BYTES = 4;
@@ -99,7 +98,7 @@ export class ChunkReader {
     const parts: Uint8Array[] = [];
     for (let needed = 1; needed > 0; ) {
       try {
-        if (reader.buffered < needed) await linger(reader, batchBytes, patienceMs);
+        if (reader.buffered < needed) await reader.linger(batchBytes, patienceMs);
         await reader.lookAhead(needed);
         needed = this.#unwrap(run, batchBytes, parts);
       } finally {

@@ -1,15 +1,18 @@
 import { mapAhead } from '../../../src/async/map-ahead.js';
 import { onAbort } from '../../../src/async/promises.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import type { Rect } from '../../../src/pixels/geometry.js';
+import { areaOf, type Rect } from '../../../src/pixels/geometry.js';
+import { GRAY_8 } from '../../../src/pixels/gray.js';
 import { type ImageEvent, pixelsEvent, warning } from '../../../src/protocol/events.js';
+import { threads } from '../../../src/threads/pool.js';
 import { CALLS_IN_FLIGHT } from '../../sharp.js';
-import { type Pass, readPasses, readRows } from '../interlace.js';
+import { type Pass, readPasses } from '../interlace.js';
 import { toSrgb } from '../to-srgb.js';
 import type { ChunkReader } from './chunk-reader.js';
+import type { Coding } from './coding.js';
 import type { Header } from './header.js';
 import { Inflater } from './inflater.js';
-import type { PixelFormat } from './pixel-format.js';
+import { type Reducing, rowDecoding } from './row-decoder.js';
 import { Scanlines } from './scanlines.js';
 
 /** §8.1 */
@@ -33,7 +36,7 @@ export interface PngFile {
   reader: ByteReader;
   chunks: ChunkReader;
   header: Header;
-  format: PixelFormat;
+  coding: Coding;
   signal: AbortSignal;
 }
 
@@ -42,36 +45,41 @@ export class ImageData {
   readonly #file: PngFile;
   readonly #rect: Rect;
   readonly #inflater: Inflater;
-  readonly #scanlines: Scanlines;
-  readonly #profile: Uint8Array | undefined;
   readonly #stopListening: () => void;
 
   constructor(file: PngFile, type: 'IDAT' | 'fdAT', rect: Rect, patienceMs = 0) {
-    const { reader, chunks, header, format, signal } = file;
+    const { chunks, header, signal } = file;
     this.#file = file;
     this.#rect = rect;
-    this.#profile = format.palette ? undefined : header.profile;
-    const scale = this.#profile ? PROFILED_SCALE : 1;
     const enoughForAll = (rect.width * header.channels * Math.ceil(header.bitDepth / 8) + 2) * rect.height + 64;
     this.#inflater = new Inflater(
       chunks.imageData(type, BATCH_BYTES, patienceMs),
       Math.min(INFLATED_BYTES, enoughForAll),
     );
-    this.#scanlines = new Scanlines(reader, this.#inflater, header, format, scale);
     this.#stopListening = onAbort(signal, () => this.#inflater.destroy());
   }
 
   /** Ends with the last row, without waiting for the bytes after it. */
-  pixels(previews: boolean): AsyncIterable<ImageEvent> {
-    const { header, signal } = this.#file;
-    const profile = this.#profile;
-    const stored = header.interlaced
-      ? readPasses(this.#scanlines, this.#rect, ADAM7, previews)
-      : readRows(this.#scanlines, this.#rect);
-    if (!profile) return stored;
-    return mapAhead(stored, CALLS_IN_FLIGHT, async (event) =>
-      event.type === 'pixels' ? pixelsEvent(await toSrgb(event, profile, { kind: 'PNG', signal })) : event,
-    );
+  async *pixels(previews: boolean, reducing?: Reducing): AsyncGenerator<ImageEvent> {
+    const { reader, header, coding, signal } = this.#file;
+    const [rect, inflater] = [this.#rect, this.#inflater];
+    const profile = coding.palette ? undefined : header.profile;
+    const palette = (!reducing && coding.palette) || GRAY_8;
+    const decoder = await threads.open(rowDecoding, [coding, reducing], {
+      pixels: areaOf(rect),
+      isStreamed: !reader.complete,
+    });
+    const bandsAtOnce = profile ? PROFILED_SCALE : 1;
+    const scanlines = new Scanlines({ reader, inflater, decoder, coding, palette, bandsAtOnce });
+    const stored = header.interlaced ? readPasses(scanlines, rect, ADAM7, previews) : scanlines.plainRows(rect);
+    try {
+      if (!profile) return yield* stored;
+      yield* mapAhead(stored, CALLS_IN_FLIGHT, async (event) =>
+        event.type === 'pixels' ? pixelsEvent(await toSrgb(event, profile, { kind: 'PNG', signal })) : event,
+      );
+    } finally {
+      decoder.close();
+    }
   }
 
   /** Checks the bytes after the last row, up to the next chunk of another type. */

@@ -9,14 +9,13 @@ import { completeInfo, type ImageEvent, warning } from '../../../src/protocol/ev
 import { scaledHeader } from '../../../src/stages/scaled.js';
 import type { DecodeContext, ImageFormat } from '../../format.js';
 import { reductionOf } from '../../format.js';
-import { recycled, scaledOnLoad } from '../scaled-on-load.js';
 import { paletteToSrgb } from '../to-srgb.js';
 import { animationControlOf, readAnimation } from './animation.js';
 import { ChunkReader } from './chunk-reader.js';
+import { type Coding, codingOf, hasAlpha } from './coding.js';
 import { ColorType, damagedChunk, type Header, readHeader } from './header.js';
 import { ImageData, type PngFile } from './image-data.js';
 import { passChunk } from './metadata.js';
-import { indexedFormat, type PixelFormat, pixelFormatOf } from './pixel-format.js';
 
 /** How long data waits for more when nobody watches the rows come. */
 const UNWATCHED_PATIENCE_MS = 50;
@@ -29,7 +28,7 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   await reader.skip(PNG_SIGNATURE.length);
   const chunks = new ChunkReader(reader);
   const header = await readHeader(chunks, context);
-  const file: PngFile = { reader, chunks, header, signal, format: await managedFormat(header, signal) };
+  const file: PngFile = { reader, chunks, header, signal, coding: await managedCoding(header, signal) };
   yield* [...header.warnings].map(warning);
 
   const animation = animationControlOf(header);
@@ -56,26 +55,25 @@ async function* readStill(
   };
   const reduction = await reductionOf(context, header());
   const init = header(); // The consumers may want no previews.
-  // Passes are views of one canvas, and a profile's pixels are sharp's: only plain rows can be freed.
+  // Passes have to be joined, and a profile applied, before the producer scales them.
   const scaling = interlaced || file.header.profile ? undefined : reduction?.scaling;
   yield scaling ? scaledHeader(init, scaling) : init;
   const image = new ImageData(file, 'IDAT', wholeOf(file.header), context.previews ? 0 : UNWATCHED_PATIENCE_MS);
-  const events = image.pixels(context.previews);
-  yield* scaling ? scaledOnLoad(init, recycled(events), scaling) : events;
+  yield* image.pixels(context.previews, scaling && { init, scaling });
   return image;
 }
 
-async function managedFormat(header: Header, signal: AbortSignal): Promise<PixelFormat> {
-  const format = pixelFormatOf(header);
-  if (!format.palette || !header.profile) return format;
-  return indexedFormat(header, await paletteToSrgb(format.palette, header.profile, { kind: 'PNG', signal }));
+async function managedCoding(header: Header, signal: AbortSignal): Promise<Coding> {
+  const coding = codingOf(header);
+  if (!coding.palette || !header.profile) return coding;
+  return { ...coding, palette: await paletteToSrgb(coding.palette, header.profile, { kind: 'PNG', signal }) };
 }
 
-function infoOf({ header, format }: PngFile): ImageInfo {
+function infoOf({ header, coding }: PngFile): ImageInfo {
   const { bitDepth, orientation, interlaced: progressive } = header;
   const direct = header.channels <= 2 ? 'gray' : 'rgb';
   const colorType = header.colorType === ColorType.palette ? 'palette' : direct;
-  return completeInfo({ format: 'png', colorType, hasAlpha: format.hasAlpha, bitDepth, progressive, orientation });
+  return completeInfo({ format: 'png', colorType, hasAlpha: hasAlpha(coding), bitDepth, progressive, orientation });
 }
 
 /** All pixels are out, so what browsers would still show is only a warning. */

@@ -1,58 +1,64 @@
-import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
-import { concat, NO_BYTES } from '../../../src/bytes/bytes.js';
-import { rowsPerBand, type Size } from '../../../src/pixels/geometry.js';
-import { packedBytes } from '../../../src/pixels/packing.js';
-import type { Pixels } from '../../../src/pixels/pixels.js';
-import { corrupt } from '../../../src/protocol/errors.js';
+import { type Rect, rowsPerBand, type Size } from '../../../src/pixels/geometry.js';
+import { type Pixels, withPalette } from '../../../src/pixels/pixels.js';
+import { type ImageEvent, pixelsEvent } from '../../../src/protocol/events.js';
+import type { Offloaded } from '../../../src/threads/task.js';
 import type { RowSource } from '../interlace.js';
-import type { Header } from './header.js';
+import { type Coding, lineBytesOf } from './coding.js';
 import type { Inflater } from './inflater.js';
-import type { PixelFormat } from './pixel-format.js';
-import { LAST_FILTER_TYPE } from './unfilter.js';
+import type { RowDecoder } from './row-decoder.js';
 
-/** Turns inflated bytes into rows of pixels. A scanline is a filter type and then the row (§7.3). */
+export interface ScanlineParts {
+  reader: ByteReader;
+  inflater: Inflater;
+  decoder: Offloaded<RowDecoder>;
+  coding: Coding;
+  /** For the decoder's indexed rows. */
+  palette: Uint32Array;
+  bandsAtOnce: number;
+}
+
+/** Carries inflated bytes to the row decoder, a band at a time, and never past the end of a pass. */
 export class Scanlines implements RowSource {
-  readonly #reader: ByteReader;
-  readonly #inflater: Inflater;
-  readonly #format: PixelFormat;
-  readonly #bitsPerPixel: number;
-  readonly #bandsAtOnce: number;
-  #above = NO_BYTES;
-  /** The start of a scanline whose end has yet to come. */
-  readonly #begun = new ByteQueue();
+  readonly #parts: ScanlineParts;
+  /** The bytes that the decoder has of an unfinished scanline. */
+  #begun = 0;
 
-  constructor(reader: ByteReader, inflater: Inflater, header: Header, format: PixelFormat, bandsAtOnce: number) {
-    this.#reader = reader;
-    this.#inflater = inflater;
-    this.#format = format;
-    this.#bitsPerPixel = header.channels * header.bitDepth;
-    this.#bandsAtOnce = bandsAtOnce;
+  constructor(parts: ScanlineParts) {
+    this.#parts = parts;
   }
 
   async isWaiting(): Promise<boolean> {
-    return !this.#reader.complete && this.#inflater.isWaiting();
+    return !this.#parts.reader.complete && this.#parts.inflater.isWaiting();
   }
 
-  async read({ width, height }: Size, y: number): Promise<Pixels | undefined> {
-    const lineBytes = 1 + packedBytes(width, this.#bitsPerPixel);
-    const begun = this.#begun;
-    const mostRows = Math.min(height - y, rowsPerBand(width) * this.#bandsAtOnce);
-    const bytes = await this.#inflater.read(mostRows * lineBytes - begun.length);
-    const lines: Uint8Array[] = [];
-    let rest = bytes;
-    while (begun.length + rest.length >= lineBytes) {
-      const end = rest.subarray(0, lineBytes - begun.length);
-      rest = rest.subarray(end.length);
-      lines.push(begun.length > 0 ? concat([begun.take(), end]) : end);
-    }
-    begun.append(rest);
-    if (lines.length === 0) return undefined;
-    const unknown = lines.find((line) => line[0] > LAST_FILTER_TYPE);
-    if (unknown) throw corrupt(`A PNG row has the unknown filter type ${unknown[0]}`);
+  async read(size: Size, y: number): Promise<Pixels | undefined> {
+    let rows: Pixels | undefined;
+    for await (rows of this.#decode((await this.#next(size, y)).bytes, size, y));
+    return rows;
+  }
 
-    const band = this.#format.allocate({ x: 0, y, width, height: lines.length });
-    this.#above = this.#format.decode(lines, y === 0 ? new Uint8Array(8 * width) : this.#above, band);
-    return band;
+  /** An image without passes, placed at `rect`. */
+  async *plainRows(rect: Rect): AsyncGenerator<ImageEvent> {
+    for (let y = 0; y < rect.height; ) {
+      const { bytes, rows } = await this.#next(rect, y);
+      for await (const band of this.#decode(bytes, rect, y)) yield pixelsEvent(band, { x: rect.x, y: rect.y + band.y });
+      y += rows;
+    }
+  }
+
+  /** The next bytes, and the number of rows that they finish. */
+  async #next({ width, height }: Size, y: number): Promise<{ bytes: Uint8Array; rows: number }> {
+    const { inflater, coding, bandsAtOnce } = this.#parts;
+    const lineBytes = lineBytesOf(coding, width);
+    const bytes = await inflater.read(Math.min(height - y, rowsPerBand(width) * bandsAtOnce) * lineBytes - this.#begun);
+    const length = this.#begun + bytes.length;
+    this.#begun = length % lineBytes;
+    return { bytes, rows: Math.floor(length / lineBytes) };
+  }
+
+  async *#decode(bytes: Uint8Array, { width }: Size, y: number): AsyncGenerator<Pixels> {
+    const { decoder, palette } = this.#parts;
+    for await (const band of decoder.stream('push', bytes, width, y)) yield withPalette(band, palette);
   }
 }

@@ -14,6 +14,14 @@ const FAULTS: Record<number, ScanState['fault']> = {
   [Status.INVALID_CODE]: 'it has an invalid Huffman code',
 };
 
+export const jpegDecoding = {
+  name: 'jpeg',
+  open(plan: Plan, finish: Finish): JpegDecoder | undefined {
+    const space = kernel.tryToOpen();
+    return space && new JpegDecoder(space, plan, finish);
+  },
+};
+
 export interface ScanState {
   /** The rows of MCUs that are whole, and those that are not. */
   rows: number;
@@ -41,13 +49,7 @@ export class JpegDecoder {
   #scan = { rows: 0, rowsInMcu: 1, isFinal: false };
   #state: ScanState = { rows: 0, rowsLeft: 0, hasStrayBytes: false };
 
-  /** `undefined` where the kernel cannot run. */
-  static open(plan: Plan, finish: Finish): JpegDecoder | undefined {
-    const space = kernel.tryToOpen();
-    return space && new JpegDecoder(space, plan, finish);
-  }
-
-  private constructor(space: Workspace<Api>, plan: Plan, finish: Finish) {
+  constructor(space: Workspace<Api>, plan: Plan, finish: Finish) {
     this.#space = space;
     this.#plan = plan;
     this.#mcuRows = Math.ceil(plan.stored.height / plan.mcu.height);
@@ -97,7 +99,7 @@ export class JpegDecoder {
       yield* this.#decodeInput();
     }
     yield* this.#renderer.flush();
-    return this.#state;
+    return { ...this.#state };
   }
 
   /** No more of the scan will come. */

@@ -16,6 +16,7 @@ test('rasterflow/browser bundles without sharp or Node, and loads without their 
   const packages = Object.keys(metafile.inputs).flatMap((path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? []);
   expect([...new Set(packages)].sort()).toEqual(['rxjs', 'thumbhash', 'tslib']);
   expect(outputFiles[0].text).not.toMatch(/["']node:|\bBuffer\./);
+  expect(outputFiles[0].text, "the threads' script").not.toContain('parentPort');
   const names = runInNewContext(`${outputFiles[0].text}; Object.keys(rasterflow)`, { performance, setTimeout });
   expect(names).toEqual(expect.arrayContaining(['WireProducer', 'CanvasConsumer', 'crop', 'observe', 'play']));
 });

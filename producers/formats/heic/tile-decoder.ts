@@ -36,10 +36,14 @@ let loaded: TileDecoder | undefined;
 
 export const tileDecoding = {
   name: 'heic',
-  open(libheifPath: string): TileDecoder {
-    loaded ??= new TileDecoder(load(libheifPath));
-    return loaded;
-  },
+  open: (libheifPath: string) => ({
+    // Not on opening: the tile before this one may yet ruin the decoder.
+    decode(job: TileJob): Samples {
+      loaded ??= new TileDecoder(load(libheifPath));
+      return loaded.decode(job);
+    },
+    close: ignore,
+  }),
 };
 
 function load(path: string): LibHeif {
@@ -52,7 +56,7 @@ function load(path: string): LibHeif {
 }
 
 /** Takes a HEIC of one picture, and gives its RGBA samples. */
-export class TileDecoder {
+class TileDecoder {
   readonly #heif: LibHeif;
   /** Room for a `heif_error`, which has a code, a subcode and a message, and for one result. */
   readonly #error: Pointer;
@@ -73,8 +77,6 @@ export class TileDecoder {
       throw corrupt(`${FAULT}: ${messageOf(error)}`);
     }
   }
-
-  close(): void {}
 
   #decode(job: TileJob): Samples {
     const [heif, error, result] = [this.#heif, this.#error, this.#result];

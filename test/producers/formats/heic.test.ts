@@ -168,6 +168,9 @@ test('a grey profile goes to sharp', async () => {
     [[], [profile(linear)]].map((tags) => decode(tiledHeic([gray], 64, 64, 64, ...tags))),
   );
   expect([got.warnings, got.rgba[plain.rgba.indexOf(128)]]).toEqual([[], 188]);
+  // Rows that are large enough to be freed, which sharp's own cannot be.
+  const reduced = await decode(tiledHeic([gray], 64, 256, 128, profile(linear)), { fit: { width: 100 } });
+  expect([reduced.error, reduced.width]).toEqual([undefined, 100]);
 });
 
 test.each([
@@ -293,7 +296,10 @@ test('a thread that dies fails its image, and the next one works', async () => {
         .mockImplementationOnce(() => Promise.all([...threads].map((thread) => thread.terminate()))),
     }),
   );
-  expect((await producer.startProduction()).error.message).toMatch(/thread .* stopped/);
+  expect((await producer.startProduction()).error).toMatchObject({
+    code: 'CONSUMER_FAILED',
+    message: expect.stringMatching(/^The image's thread stopped/),
+  });
   await expectWhole(photo);
 });
 

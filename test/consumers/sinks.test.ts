@@ -17,7 +17,7 @@ import sharp from 'sharp';
 import { thumbHashToAverageRGBA } from 'thumbhash';
 import { expect, test, vi } from 'vitest';
 import { bmp } from '../support/builders/bmp.js';
-import { jpeg } from '../support/builders/jpeg.js';
+import { HELD_BACK_BYTES, jpeg } from '../support/builders/jpeg.js';
 import { picture } from '../support/builders/pictures.js';
 import { PNG_KINDS, png } from '../support/builders/png.js';
 import { transparentIndices } from '../support/original-producer.js';
@@ -62,7 +62,7 @@ test.each(PNG_KINDS)('writePng keeps all bits of %j', async (kind) => {
 
 test.each([writePng, writeRaw])('%o writes rows before the last byte', async (write) => {
   const file = jpeg({ width: 200, height: 400 });
-  const [stall, output] = [stalling(file, file.length >> 1), new PassThrough()];
+  const [stall, output] = [stalling(file, (file.length >> 1) + HELD_BACK_BYTES), new PassThrough()];
   let length = 0;
   output.on('data', (bytes) => {
     length += bytes.length;

@@ -6,6 +6,7 @@ import { expect, test, vi } from 'vitest';
 import { animation, chunkSizes, seeded, stillFile } from '../../support/arbitraries.js';
 import { gifAnimation } from '../../support/builders/animations.js';
 import { flipBook, longGif } from '../../support/builders/gif.js';
+import { HELD_BACK_BYTES } from '../../support/builders/jpeg.js';
 import { bytes, picture, uint32 } from '../../support/builders/pictures.js';
 import { WIRE_DONE, wire, wireInit, wirePixels, wireRecord } from '../../support/builders/wire.js';
 import { DONE, Recorder, record } from '../../support/record.js';
@@ -63,7 +64,7 @@ test('the writer gives the bytes that the specification does', async () => {
 test('compression makes a picture smaller, and holds no rows back', async () => {
   const file = await picture(400, 400).jpeg().toBuffer();
   expect((await bytesOf(new ImageProducer(file))).length).toBeLessThan(400 * 400 * 2);
-  const [stall, recorder] = [stalling(file, file.length >> 1), new Recorder()];
+  const [stall, recorder] = [stalling(file, (file.length >> 1) + HELD_BACK_BYTES), new Recorder()];
   const producer = new WireProducer(toResponse(new ImageProducer(stall.source)));
   producer.addConsumer(recorder);
   const outcome = producer.startProduction();

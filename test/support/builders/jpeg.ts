@@ -1,5 +1,8 @@
 import { bytes, exif, random, uint16 } from './pictures.js';
 
+/** The decoder begins an MCU only once its worst length has come, which is this much for six blocks. */
+export const HELD_BACK_BYTES = 6 * 256;
+
 /** Blocks across and down for each component. */
 export const SAMPLINGS = {
   gray: [[1, 1]],

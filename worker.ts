@@ -1,7 +1,7 @@
 // What a thread runs. The build bundles it into one string, so that an application's own bundle needs no file.
 
 import { parentPort } from 'node:worker_threads';
-import { lzwDecoding } from './producers/formats/gif/lzw.js';
+import { frameDecoding } from './producers/formats/gif/frame-decoder.js';
 import { tileDecoding } from './producers/formats/heic/tile-decoder.js';
 import { jpegDecoding } from './producers/formats/jpeg/decoder/decoder.js';
 import { rowDecoding } from './producers/formats/png/row-decoder.js';
@@ -9,7 +9,7 @@ import { rescaling } from './src/scaling/scaler.js';
 import { Host } from './src/threads/host.js';
 import { buffersIn, type Request } from './src/threads/messages.js';
 
-const host = new Host([jpegDecoding, rowDecoding, lzwDecoding, tileDecoding, rescaling]);
+const host = new Host([jpegDecoding, rowDecoding, frameDecoding, tileDecoding, rescaling]);
 
 parentPort?.on('message', (request: Request) => {
   const reply = host.answer(request);

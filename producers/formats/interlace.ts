@@ -1,12 +1,12 @@
-import { bandsOf, type Rect, type Size } from '../../src/pixels/geometry.js';
+import { areaOf, bandsOf, type Rect, type Size } from '../../src/pixels/geometry.js';
 import {
   allocateLike,
+  copyPixels,
   type Pixels,
   pixelsLike,
   type Samples,
   samplesPerPixel,
   slicePixels,
-  splitIntoBands,
   wordsOf,
 } from '../../src/pixels/pixels.js';
 import { type ImageEvent, pixelsEvent } from '../../src/protocol/events.js';
@@ -22,67 +22,75 @@ export interface Pass {
   dy: number;
 }
 
-/** A decoder of rows, as an interlaced format has one for each pass. */
-export interface RowSource {
-  /** The next rows of an image of `size`, starting at its row `y`. `undefined` if these bytes finished none. */
-  read(size: Size, y: number): Promise<Pixels | undefined>;
-  /** Whether all that has arrived is decoded, and the source is making us wait. */
-  isWaiting(): Promise<boolean>;
+/** What an image without interlacing has. */
+export const ONE_PASS: readonly Pass[] = [{ x: 0, y: 0, dx: 1, dy: 1 }];
+
+export function sizeOfPass({ width, height }: Size, { x, y, dx, dy }: Pass): Size {
+  const size = { width: Math.ceil((width - x) / dx), height: Math.ceil((height - y) / dy) };
+  return size.width > 0 && size.height > 0 ? size : { width: 0, height: 0 };
 }
 
-/**
- * An interlaced image whose last pass is its odd rows, placed at `rect`. Rows are yielded from the top as they become
- * final. With `previews`, a block-filled pass is yielded when the source is waiting, and when it fails.
- */
-export async function* readPasses(
-  source: RowSource,
-  rect: Rect,
-  passes: readonly Pass[],
-  previews: boolean,
-): AsyncGenerator<ImageEvent> {
-  let image: Pixels | undefined;
-  let finalRows = 0;
-  let finished = 0;
-  let shown = 0;
-  let count = 0;
+/** Takes an image's rows in the order of its passes, of which the last is its odd rows, and gives them from the top. */
+export class Deinterlacer {
+  readonly #rect: Rect;
+  readonly #passes: readonly Pass[];
+  #image: Pixels | undefined;
+  /** The passes that are finished, and the rows of the next. */
+  #finished = 0;
+  #y = 0;
+  #finalRows = 0;
+  /** The passes that were finished at the last preview. */
+  #shown = 0;
+  #previews = 0;
 
-  function* preview(): Generator<ImageEvent> {
-    if (!image) return;
-    shown = finished;
-    const rest = { ...rect, y: rect.y + finalRows, height: rect.height - finalRows };
-    for (const band of bandsOf(rest)) yield pixelsEvent(blockFilled(image, band, gridBefore(passes[finished])));
-    yield { type: 'pass', pass: count++ };
+  /** `rect` is the image's place on the canvas. */
+  constructor(rect: Rect, passes: readonly Pass[]) {
+    this.#rect = rect;
+    this.#passes = passes;
+    this.#leaveFinishedPasses();
   }
 
-  function* finalUpTo(rows: number): Generator<ImageEvent> {
-    if (!image || rows <= finalRows) return;
-    const fresh = slicePixels(image, { ...rect, y: rect.y + finalRows, height: rows - finalRows });
-    finalRows = rows;
-    for (const band of splitIntoBands(fresh)) yield pixelsEvent(band);
+  /** The rows that the current pass still lacks, and `undefined` after the last. */
+  get wanted(): Rect | undefined {
+    const pass = this.#passes[this.#finished];
+    if (!pass) return undefined;
+    const { width, height } = sizeOfPass(this.#rect, pass);
+    return { x: 0, y: this.#y, width, height: height - this.#y };
   }
 
-  try {
-    for (const pass of passes) {
-      const size = {
-        width: Math.ceil((rect.width - pass.x) / pass.dx),
-        height: Math.ceil((rect.height - pass.y) / pass.dy),
-      };
-      for (let y = 0; y < size.height && size.width > 0; ) {
-        if (previews && finished > shown && (await source.isWaiting())) yield* preview();
-        const rows = await source.read(size, y);
-        if (!rows) continue;
-        image ??= pixelsLike(rows, rect, allocateLike(rows.data, rect.width * rect.height * samplesPerPixel(rows)));
-        scatter(rows, y, pass, image);
-        y += rows.height;
-        if (pass === passes.at(-1)) yield* finalUpTo(Math.min(rect.height, 2 * y + 1));
-      }
-      finished++;
-    }
-  } catch (error) {
-    if (previews && finished > shown) yield* preview();
-    throw error;
+  get hasPreview(): boolean {
+    return this.#finished > this.#shown && this.#finished < this.#passes.length;
   }
-  yield* finalUpTo(rect.height);
+
+  /** Takes some of the wanted rows, and yields those that are final now. */
+  *add(rows: Pixels): Generator<ImageEvent> {
+    const [rect, pass, y] = [this.#rect, this.#passes[this.#finished], this.#y];
+    this.#y += rows.height;
+    this.#leaveFinishedPasses();
+    if (this.#passes.length === 1) return yield pixelsEvent(rows, { x: rect.x, y: rect.y + y });
+
+    this.#image ??= pixelsLike(rows, rect, allocateLike(rows.data, areaOf(rect) * samplesPerPixel(rows)));
+    scatter(rows, y, pass, this.#image);
+    if (this.wanted && pass !== this.#passes.at(-1)) return;
+    const end = this.wanted ? 2 * this.#y + 1 : rect.height;
+    const fresh = { ...rect, y: rect.y + this.#finalRows, height: end - this.#finalRows };
+    this.#finalRows = end;
+    for (const band of bandsOf(fresh)) yield pixelsEvent(copyPixels(slicePixels(this.#image, band)));
+  }
+
+  /** The rows that are not final, filled in from the finished passes, if there are new ones. */
+  *preview(): Generator<ImageEvent> {
+    if (!this.hasPreview || !this.#image) return;
+    this.#shown = this.#finished;
+    const rest = { ...this.#rect, y: this.#rect.y + this.#finalRows, height: this.#rect.height - this.#finalRows };
+    const grid = gridBefore(this.#passes[this.#finished]);
+    for (const band of bandsOf(rest)) yield pixelsEvent(blockFilled(this.#image, band, grid));
+    yield { type: 'pass', pass: this.#previews++ };
+  }
+
+  #leaveFinishedPasses(): void {
+    while (this.wanted?.height === 0) [this.#finished, this.#y] = [this.#finished + 1, 0];
+  }
 }
 
 /** The spacing of the pixels that the earlier passes have set. */

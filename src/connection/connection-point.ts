@@ -68,6 +68,7 @@ export class ConnectionPoint<T> extends Component implements XConnectionPoint<T>
   }
 
   getConnections(): T[] {
+    if (this.#connections.size === 0) return [];
     return [...this.#connections].flatMap(([listener, count]) => new Array<T>(count).fill(listener));
   }
 

@@ -130,11 +130,6 @@ export function withCoveringPalette<T extends Pixels>(pixels: T): T {
   return pixels.encoding === 'indexed' ? { ...pixels, palette: coveringPalette(pixels.palette, pixels.data) } : pixels;
 }
 
-/** A palette counts as new unless it is the same array, and one that comes from a thread never is. */
-export function withPalette<T extends Pixels>(pixels: T, palette: Uint32Array): T {
-  return pixels.encoding === 'indexed' ? { ...pixels, palette } : pixels;
-}
-
 export function padPalette(palette: Uint32Array): Uint32Array {
   const padded = new Uint32Array(256).fill(OPAQUE_BLACK);
   padded.set(palette);

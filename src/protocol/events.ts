@@ -39,6 +39,21 @@ export function pixelsEvent(pixels: Pixels, { x, y }: { x: number; y: number } =
     : ({ type: 'pixels', x, y, width, height, encoding, data } as PixelsEvent);
 }
 
+/** Gives indexed pixels this very palette. One counts as new unless it is the same array, and one from a thread never is. */
+export async function* inPalette<Result>(
+  events: AsyncGenerator<ImageEvent, Result>,
+  palette: Uint32Array,
+): AsyncGenerator<ImageEvent, Result> {
+  try {
+    for (let next = await events.next(); ; next = await events.next()) {
+      if (next.done) return next.value;
+      yield 'palette' in next.value ? { ...next.value, palette } : next.value;
+    }
+  } finally {
+    await events.return(undefined as Result);
+  }
+}
+
 export function warning(message: string): WarningEvent {
   return { type: 'warning', message };
 }

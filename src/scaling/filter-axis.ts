@@ -44,6 +44,20 @@ interface AxisOptions {
   maxCellSize?: number;
 }
 
+/** A service sees the same few cameras and sizes, and the weights of a photo cost a millisecond or two. */
+const KEPT_AXES = 32;
+const MOST_KEPT_WEIGHTS = 1 << 16;
+const kept = new Map<string, FilterAxis>();
+
+export function filterAxis(...args: ConstructorParameters<typeof FilterAxis>): FilterAxis {
+  const key = JSON.stringify(args);
+  const axis = kept.get(key) ?? new FilterAxis(...args);
+  kept.delete(key);
+  if (axis.weights.length <= MOST_KEPT_WEIGHTS) kept.set(key, axis);
+  if (kept.size > KEPT_AXES) kept.delete(kept.keys().next().value as string);
+  return axis;
+}
+
 /** How each pixel along one axis of a scaled image is weighed from cells, which are averages of source pixels. */
 export class FilterAxis {
   /** Source pixels in a cell. The last may have fewer. */

@@ -1,5 +1,5 @@
 import type { Rect, Size } from '../pixels/geometry.js';
-import { FilterAxis, type Span } from './filter-axis.js';
+import { type FilterAxis, filterAxis, type Span } from './filter-axis.js';
 import type { Scaling } from './scaling.js';
 
 /** Both axes of a scaling. */
@@ -12,8 +12,8 @@ export class Filter implements Size {
   constructor(source: Size, { width, height, window }: Scaling) {
     this.width = width;
     this.height = height;
-    this.across = new FilterAxis(source.width, columnsOf(window), width, { otherAxisGrows: height > window.height });
-    this.down = new FilterAxis(source.height, rowsOf(window), height, { otherAxisGrows: width > window.width });
+    this.across = filterAxis(source.width, columnsOf(window), width, { otherAxisGrows: height > window.height });
+    this.down = filterAxis(source.height, rowsOf(window), height, { otherAxisGrows: width > window.width });
   }
 
   sourceOf(target: Rect): Rect {

@@ -22,6 +22,9 @@ export class Compositor {
   /** The first frame, which reaches the canvas only if there is a second. */
   readonly #unpainted: Pixels[] = [];
   #index = 0;
+  #plan: Pick<FramePlan, 'blend' | 'duration'> = { blend: false, duration: 0 };
+  /** The rows that this frame changes, and that no event has had. */
+  #unsent: Rect | undefined;
   /** The area that the last frame's disposal changes, and its pixels unless it is cleared. */
   #disposal: { area: Rect; pixels?: Pixels } | undefined;
 
@@ -35,60 +38,52 @@ export class Compositor {
 
   /** The events of one frame. `stored` gives its own pixels; after the first frame, from the top. */
   async *frame(plan: FramePlan, stored: AsyncIterable<ImageEvent> | Iterable<ImageEvent>): AsyncGenerator<ImageEvent> {
-    const area = intersection(plan.rect, wholeOf(this.#canvas));
-    if (this.#index === 0) {
-      this.#disposal = area && plan.dispose !== 'keep' ? { area } : undefined;
-      yield* this.#passThrough(stored);
-    } else {
-      yield* this.#composite(plan, area, stored);
-    }
-    yield { type: 'frame', index: this.#index++, duration: plan.duration };
+    this.begin(plan);
+    for await (const event of stored) yield* this.draw(event);
+    yield* this.end();
   }
 
-  /** Drawing over an empty canvas changes nothing, so the first frame keeps its palette and its passes. */
-  async *#passThrough(stored: AsyncIterable<ImageEvent> | Iterable<ImageEvent>): AsyncGenerator<ImageEvent> {
-    for await (const event of stored) {
-      if (event.type === 'pixels') this.#unpainted.push(event);
-      if (event.type === 'pass') this.#catchUp(); // Rather than hold every preview.
-      yield event;
-    }
-  }
-
-  async *#composite(
-    plan: FramePlan,
-    area: Rect | undefined,
-    stored: AsyncIterable<ImageEvent> | Iterable<ImageEvent>,
-  ): AsyncGenerator<ImageEvent> {
+  begin(plan: FramePlan): void {
     const canvas = this.#canvas;
-    this.#catchUp();
+    const area = intersection(plan.rect, wholeOf(canvas));
     const disposed = this.#disposal;
+    this.#catchUp();
     if (disposed?.pixels) canvas.paint(disposed.pixels);
     else if (disposed) canvas.clear(disposed.area);
+    const restores = plan.dispose === 'restore' && this.#index > 0;
     this.#disposal =
-      area && plan.dispose !== 'keep'
-        ? { area, pixels: plan.dispose === 'restore' ? canvas.snapshot(area) : undefined }
-        : undefined;
+      area && plan.dispose !== 'keep' ? { area, pixels: restores ? canvas.snapshot(area) : undefined } : undefined;
+    this.#plan = plan;
+    if (this.#index > 0) this.#unsent = area ? union(disposed?.area, area) : disposed?.area;
+  }
 
-    const changed = area ? union(disposed?.area, area) : disposed?.area;
-    let sent = changed?.y ?? 0;
-    function* sendAbove(row: number): Generator<ImageEvent> {
-      if (!changed) return;
-      for (const band of bandsOf({ ...changed, y: sent, height: row - sent })) yield pixelsEvent(canvas.snapshot(band));
-      sent = row;
-    }
+  *draw(event: ImageEvent): Generator<ImageEvent> {
+    // Drawing over an empty canvas changes nothing, so the first frame keeps its palette and its passes.
+    if (this.#index === 0 && event.type === 'pixels') this.#unpainted.push(event);
+    if (event.type === 'pass') this.#catchUp(); // Rather than hold every preview.
+    if (this.#index === 0 || event.type !== 'pixels') return yield event;
 
-    for await (const event of stored) {
-      if (event.type !== 'pixels') yield event;
-      const visible = event.type === 'pixels' && area && intersection(event, area);
-      if (!visible) continue;
-      const pixels = slicePixels(event, visible);
-      // Padding the palette is quicker than looking for an index that needs it.
-      if (pixels.encoding === 'indexed' && pixels.palette.length < 256) pixels.palette = padPalette(pixels.palette);
-      if (plan.blend && (pixels.encoding === 'indexed' || !isOpaque(pixels))) blendOnto(canvas, pixels);
-      else canvas.paint(pixels);
-      yield* sendAbove(visible.y + visible.height);
-    }
-    if (changed) yield* sendAbove(changed.y + changed.height);
+    const visible = intersection(event, wholeOf(this.#canvas));
+    if (!visible) return;
+    const pixels = slicePixels(event, visible);
+    // Padding the palette is quicker than looking for an index that needs it.
+    if (pixels.encoding === 'indexed' && pixels.palette.length < 256) pixels.palette = padPalette(pixels.palette);
+    if (this.#plan.blend && (pixels.encoding === 'indexed' || !isOpaque(pixels))) blendOnto(this.#canvas, pixels);
+    else this.#canvas.paint(pixels);
+    yield* this.#sendAbove(visible.y + visible.height);
+  }
+
+  *end(): Generator<ImageEvent> {
+    yield* this.#sendAbove(this.#canvas.height);
+    yield { type: 'frame', index: this.#index++, duration: this.#plan.duration };
+  }
+
+  *#sendAbove(row: number): Generator<ImageEvent> {
+    const unsent = this.#unsent;
+    if (!unsent) return;
+    const height = Math.min(unsent.height, row - unsent.y);
+    this.#unsent = { ...unsent, y: unsent.y + height, height: unsent.height - height };
+    for (const band of bandsOf({ ...unsent, height })) yield pixelsEvent(this.#canvas.snapshot(band));
   }
 
   #catchUp(): void {

@@ -1,7 +1,7 @@
 import { areaOf, type Size } from '../pixels/geometry.js';
 import { GRAY_8 } from '../pixels/gray.js';
-import { type Pixels, splitIntoBands, withPalette } from '../pixels/pixels.js';
-import { type ImageEvent, type InitEvent, pixelsEvent } from '../protocol/events.js';
+import { splitIntoBands } from '../pixels/pixels.js';
+import { type ImageEvent, type InitEvent, inPalette, pixelsEvent } from '../protocol/events.js';
 import { rescaling, type Scaler } from '../scaling/scaler.js';
 import type { Scaling } from '../scaling/scaling.js';
 import { threads } from '../threads/pool.js';
@@ -20,28 +20,24 @@ export async function* scaled(
         const scaling = await scalingOf(event);
         const load = { pixels: areaOf(event), isAnimated: event.info.loop !== undefined };
         // Not before the first pixels: by then the decoder, which has more to do, has chosen its thread.
-        open = scaling && (() => threads.open(rescaling, [event, scaling], load));
+        open = scaling && (() => threads.open(rescaling, [{ init: event, scaling }], load));
         yield scaling ? scaledHeader(event, scaling) : event;
-      } else if (open && event.type === 'pixels') {
+      } else if (open && event.type !== 'warning') {
         scaler ??= await open();
-        for (const band of splitIntoBands(event)) yield* eventsOf(scaler.stream('take', band));
+        const parts =
+          event.type === 'pixels' ? Array.from(splitIntoBands(event), (band) => pixelsEvent(band)) : [event];
+        for (const part of parts) yield* inPalette(scaler.stream('push', part), GRAY_8);
       } else {
-        if (open && event.type === 'frame') scaler ??= await open();
-        if (scaler) yield* eventsOf(scaler.stream('flush', event.type === 'frame'));
         yield event;
       }
     }
-    if (scaler) yield* eventsOf(scaler.stream('flush', false));
+    if (scaler) yield* inPalette(scaler.stream('flush'), GRAY_8);
   } catch (error) {
-    if (scaler) yield* eventsOf(scaler.stream('flush', false));
+    if (scaler) yield* inPalette(scaler.stream('flush'), GRAY_8);
     throw error;
   } finally {
     scaler?.close();
   }
-}
-
-async function* eventsOf(bands: AsyncIterable<Pixels>): AsyncGenerator<ImageEvent> {
-  for await (const band of bands) yield pixelsEvent(withPalette(band, GRAY_8));
 }
 
 /** Mixing pixels leaves any palette, and any depth under 8 bits. */

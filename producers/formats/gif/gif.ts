@@ -2,14 +2,14 @@ import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { spells } from '../../../src/bytes/bytes.js';
 import { areaOf, sameSize } from '../../../src/pixels/geometry.js';
 import { corrupt, unless } from '../../../src/protocol/errors.js';
-import { completeInfo, type ImageEvent, type InitEvent, warning } from '../../../src/protocol/events.js';
+import { completeInfo, type ImageEvent, type InitEvent, inPalette, warning } from '../../../src/protocol/events.js';
 import { enforce } from '../../../src/protocol/limits.js';
-import { Compositor } from '../../../src/stages/compositor.js';
 import { threads } from '../../../src/threads/pool.js';
-import type { DecodeContext, ImageFormat } from '../../format.js';
+import type { Offloaded } from '../../../src/threads/task.js';
+import { type DecodeContext, type ImageFormat, reductionOf } from '../../format.js';
+import { PREVIEW_DELAY_MS } from '../interlace.js';
 import { BlockReader, type GifFrame, type Screen } from './blocks.js';
-import { FrameData } from './frame-data.js';
-import { lzwDecoding } from './lzw.js';
+import { type FrameDecoder, frameDecoding } from './frame-decoder.js';
 import { SubBlocks } from './sub-blocks.js';
 
 export const gifFormat: ImageFormat = {
@@ -26,25 +26,49 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   let frame = await blocks.readFrame(screen);
   if (!frame) throw corrupt('The GIF has no frames');
   const init = headerOf(screen, frame, blocks.loop ?? 1);
-  yield init;
+  const reduction = await reductionOf(context, init);
+  yield reduction?.init ?? init;
 
-  const compositor = new Compositor(init);
-  const lzw = await threads.open(lzwDecoding, [], { pixels: areaOf(init), isAnimated: blocks.loop !== undefined });
+  const load = { pixels: areaOf(init), isAnimated: blocks.loop !== undefined, isStreamed: !reader.complete };
+  const decoder = await threads.open(frameDecoding, [init, reduction && { init, scaling: reduction.scaling }], load);
   try {
-    for (; frame; frame = await blocks.readFrame(screen)) {
+    for (let index = 0; frame; frame = await blocks.readFrame(screen), index++) {
       enforce(context.limits, 'maxPixels', areaOf(frame.rect));
-      const [minCodeSize] = await reader.read(1);
+      enforce(context.limits, 'maxTotalPixels', (index + 1) * areaOf(init));
       const data = new SubBlocks(reader);
-      const isFirst = compositor.frameCount === 0;
-      const stored = new FrameData(reader, data, lzw, frame, minCodeSize).pixels(context.previews && isFirst);
-      yield* compositor.frame(frame, stored);
+      yield* inPalette(readFrameData(reader, data, decoder, frame, context.previews && index === 0), frame.palette);
       // A still that is cut after its last pixel has lost nothing. An animation may have.
-      await data.skip().catch(isFirst && blocks.loop === undefined ? unless('TRUNCATED') : undefined);
+      await data.skip().catch(index === 0 && blocks.loop === undefined ? unless('TRUNCATED') : undefined);
     }
   } finally {
-    lzw.close();
+    decoder.close();
   }
   if (blocks.fault) yield warning(blocks.fault);
+}
+
+/** Ends with the frame's last pixel, without waiting for the bytes after it. */
+async function* readFrameData(
+  reader: ByteReader,
+  data: SubBlocks,
+  decoder: Offloaded<FrameDecoder>,
+  frame: GifFrame,
+  previews: boolean,
+): AsyncGenerator<ImageEvent> {
+  const [minCodeSize] = await reader.read(1);
+  try {
+    let state = yield* decoder.stream('push', { start: { frame, minCodeSize }, data: data.take(), isLast: data.ended });
+    while (!state.isDone) {
+      const isWaiting =
+        previews && state.hasPreview && reader.buffered === 0 && (await reader.stalls(PREVIEW_DELAY_MS));
+      if (isWaiting) yield* decoder.stream('preview');
+      await reader.lookAhead(1);
+      state = yield* decoder.stream('push', { data: data.take(), isLast: data.ended });
+    }
+  } catch (error) {
+    if (previews) yield* decoder.stream('preview');
+    yield* decoder.stream('salvage');
+    throw error;
+  }
 }
 
 /** As in browsers, the first frame may enlarge the canvas. Only the trailer tells a still, so `topDown` is false. */

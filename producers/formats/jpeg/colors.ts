@@ -3,16 +3,9 @@
 import { createHash } from 'node:crypto';
 import { mapAhead } from '../../../src/async/map-ahead.js';
 import { GRAY_8 } from '../../../src/pixels/gray.js';
-import {
-  directPixels,
-  type Pixels,
-  signedWordsOf,
-  splitIntoBands,
-  toRgba,
-  withPalette,
-} from '../../../src/pixels/pixels.js';
+import { directPixels, type Pixels, signedWordsOf, splitIntoBands, toRgba } from '../../../src/pixels/pixels.js';
 import { recycle } from '../../../src/pixels/recycle.js';
-import { type ImageEvent, pixelsEvent } from '../../../src/protocol/events.js';
+import { type ImageEvent, inPalette, pixelsEvent } from '../../../src/protocol/events.js';
 import { CALLS_IN_FLIGHT } from '../../sharp.js';
 import { type Conversion, conversionOf } from '../conversion.js';
 import { matrixSpaceOf } from '../icc.js';
@@ -44,12 +37,11 @@ export async function coloringOf(header: Header, isReduced: boolean, signal: Abo
 }
 
 export async function* colored(
-  events: AsyncIterable<ImageEvent>,
+  events: AsyncGenerator<ImageEvent>,
   { palette = GRAY_8, bySharp }: Coloring,
 ): AsyncGenerator<ImageEvent> {
   if (!bySharp) {
-    for await (const event of events) yield event.type === 'pixels' ? withPalette(event, palette) : event;
-    return;
+    return yield* inPalette(events, palette);
   }
   const converted = mapAhead(events, CALLS_IN_FLIGHT, async (event) => {
     if (event.type !== 'pixels') return [event];

@@ -48,15 +48,15 @@ async function* readStill(
   info: ImageInfo,
   context: DecodeContext,
 ): AsyncGenerator<ImageEvent, ImageData> {
-  const { width, height, interlaced } = file.header;
+  const { width, height, interlaced, profile } = file.header;
   const header = (): InitEvent => {
     const topDown = !(interlaced && context.previews && !file.reader.complete);
     return { type: 'init', width, height, info: { ...info, topDown } };
   };
   const reduction = await reductionOf(context, header());
   const init = header(); // The consumers may want no previews.
-  // Passes have to be joined, and a profile applied, before the producer scales them.
-  const scaling = interlaced || file.header.profile ? undefined : reduction?.scaling;
+  // sharp has to apply a profile before the producer scales the rows.
+  const scaling = profile && !file.coding.palette ? undefined : reduction?.scaling;
   yield scaling ? scaledHeader(init, scaling) : init;
   const image = new ImageData(file, 'IDAT', wholeOf(file.header), context.previews ? 0 : UNWATCHED_PATIENCE_MS);
   yield* image.pixels(context.previews, scaling && { init, scaling });

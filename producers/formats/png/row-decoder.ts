@@ -3,51 +3,65 @@ import { concat, NO_BYTES } from '../../../src/bytes/bytes.js';
 import type { Rect } from '../../../src/pixels/geometry.js';
 import { unpackRow } from '../../../src/pixels/packing.js';
 import { bytesOf, directPixels, type Pixels, type Samples } from '../../../src/pixels/pixels.js';
-import { recycle } from '../../../src/pixels/recycle.js';
 import { corrupt } from '../../../src/protocol/errors.js';
-import type { InitEvent } from '../../../src/protocol/events.js';
-import { Scaler } from '../../../src/scaling/scaler.js';
-import type { Scaling } from '../../../src/scaling/scaling.js';
+import type { ImageEvent } from '../../../src/protocol/events.js';
+import { type Reducing, Scaler, scaledBy } from '../../../src/scaling/scaler.js';
+import { Deinterlacer, type Pass } from '../interlace.js';
 import { type Coding, lineBytesOf } from './coding.js';
 import { LAST_FILTER_TYPE, unfilterEach, unfilterToRgba } from './unfilter.js';
 
-/** The stored image, and the size that its rows are to come out in. */
-export interface Reducing {
-  init: InitEvent;
-  scaling: Scaling;
+/** One compressed image: a still, or a frame of an animation. */
+export interface RowPlan {
+  coding: Coding;
+  rect: Rect;
+  passes: readonly Pass[];
+  /** The most pixels in a band. */
+  bandPixels: number;
+  reducing?: Reducing;
 }
 
-export const rowDecoding = {
-  name: 'png',
-  open: (coding: Coding, reducing: Reducing | undefined) => new RowDecoder(coding, reducing),
-};
+export const rowDecoding = { name: 'png', open: (plan: RowPlan) => new RowDecoder(plan) };
 
-/** Takes inflated bytes in any pieces, and gives rows of pixels. */
+/** Takes inflated bytes in any pieces, and gives the events of their pixels. */
 export class RowDecoder {
   readonly #coding: Coding;
+  readonly #bandPixels: number;
+  readonly #deinterlacer: Deinterlacer;
   readonly #scaler: Scaler | undefined;
   /** The start of a scanline whose end has yet to come. */
   readonly #begun = new ByteQueue();
   #above = NO_BYTES;
 
-  constructor(coding: Coding, reducing: Reducing | undefined) {
+  constructor({ coding, rect, passes, bandPixels, reducing }: RowPlan) {
     this.#coding = coding;
-    this.#scaler = reducing && new Scaler(reducing.init, reducing.scaling);
+    this.#bandPixels = bandPixels;
+    this.#deinterlacer = new Deinterlacer(rect, passes);
+    this.#scaler = reducing && new Scaler(reducing);
   }
 
-  /** The next bytes of an image or a pass of this width, whose first unfinished row is `y`. */
-  *push(bytes: Uint8Array, width: number, y: number): Generator<Pixels | undefined> {
-    const lines = this.#linesOf(bytes, lineBytesOf(this.#coding, width));
-    if (lines.length === 0) return;
-    const unknown = lines.find((line) => line[0] > LAST_FILTER_TYPE);
-    if (unknown) throw corrupt(`A PNG row has the unknown filter type ${unknown[0]}`);
-    if (y === 0) this.#above = new Uint8Array(8 * width);
+  /** Returns whether there is a new preview to be had. */
+  *push(bytes: Uint8Array): Generator<ImageEvent | undefined, boolean> {
+    const deinterlacer = this.#deinterlacer;
+    for (let rest = bytes; rest.length > 0 && deinterlacer.wanted; ) {
+      const { width, height, y } = deinterlacer.wanted;
+      const lineBytes = lineBytesOf(this.#coding, width);
+      const rows = Math.min(height, Math.ceil(this.#bandPixels / width));
+      const piece = rest.subarray(0, rows * lineBytes - this.#begun.length);
+      rest = rest.subarray(piece.length);
+      const lines = this.#linesOf(piece, lineBytes);
+      if (lines.length > 0) yield* scaledBy(this.#scaler, deinterlacer.add(this.#decode(lines, width, y)));
+      yield;
+    }
+    return deinterlacer.hasPreview;
+  }
 
-    const [rect, { palette }] = [{ x: 0, y, width, height: lines.length }, this.#coding];
-    const band = palette ? this.#indexed(lines, rect, palette) : this.#direct(lines, rect);
-    if (!this.#scaler) return yield band;
-    yield* this.#scaler.take(band);
-    recycle(band.data);
+  preview(): Generator<ImageEvent | undefined> {
+    return scaledBy(this.#scaler, this.#deinterlacer.preview());
+  }
+
+  /** No more bytes will come. */
+  *end(): Generator<ImageEvent | undefined> {
+    if (this.#scaler) yield* this.#scaler.flush();
   }
 
   close(): void {
@@ -65,6 +79,14 @@ export class RowDecoder {
     }
     begun.append(rest);
     return lines;
+  }
+
+  #decode(lines: Uint8Array[], width: number, y: number): Pixels {
+    const unknown = lines.find((line) => line[0] > LAST_FILTER_TYPE);
+    if (unknown) throw corrupt(`A PNG row has the unknown filter type ${unknown[0]}`);
+    if (y === 0) this.#above = new Uint8Array(8 * width);
+    const [rect, { palette }] = [{ x: 0, y, width, height: lines.length }, this.#coding];
+    return palette ? this.#indexed(lines, rect, palette) : this.#direct(lines, rect);
   }
 
   #indexed(lines: Uint8Array[], rect: Rect, palette: Uint32Array): Pixels {

@@ -1,7 +1,7 @@
 import type { Size } from '../../../../src/pixels/geometry.js';
 import { mapRect, sameSize, wholeOf } from '../../../../src/pixels/geometry.js';
 import { columnsOf, rowsOf } from '../../../../src/scaling/filter.js';
-import { FilterAxis } from '../../../../src/scaling/filter-axis.js';
+import { type FilterAxis, filterAxis } from '../../../../src/scaling/filter-axis.js';
 import type { Scaling } from '../../../../src/scaling/scaling.js';
 import type { Workspace } from '../../../../src/wasm/kernel.js';
 import { type Api, ROWS_AT_ONCE } from '../kernel/index.generated.js';
@@ -94,8 +94,8 @@ export class Downscaler implements RowMaker {
 }
 
 function filterFor(space: Workspace<Api>, { extent, width, height }: Plane, scaling: Scaling): Filter {
-  const across = new FilterAxis(width, columnsOf(scaling.window), scaling.width, { maxCellSize: 1 });
-  const down = new FilterAxis(height, rowsOf(scaling.window), scaling.height, { maxCellSize: 1 });
+  const across = filterAxis(width, columnsOf(scaling.window), scaling.width, { maxCellSize: 1 });
+  const down = filterAxis(height, rowsOf(scaling.window), scaling.height, { maxCellSize: 1 });
   const { firsts, weights, pairs } = inPairs(across);
   const at = {
     downWeights: space.store(down.weights),

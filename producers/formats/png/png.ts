@@ -18,7 +18,7 @@ import { ImageData, type PngFile } from './image-data.js';
 import { passChunk } from './metadata.js';
 
 /** How long data waits for more when nobody watches the rows come. */
-const UNWATCHED_PATIENCE_MS = 50;
+const UNWATCHED_PATIENCE_MS = 100;
 const MISSING_END = 'The PNG has no valid IEND chunk';
 
 export const pngFormat: ImageFormat = { name: 'png', matches: (head) => spells(head, PNG_SIGNATURE), decode };

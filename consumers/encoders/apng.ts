@@ -7,8 +7,9 @@ import { PngEncoder } from '../../src/containers/png.js';
 import { rectOf } from '../../src/pixels/geometry.js';
 import { changesOf } from './changes.js';
 import type { Encoder, Part, Subject } from './encoder.js';
+import { metadataChunks } from './metadata/png.js';
 import type { Moment } from './moments.js';
-import { encodeRows, metadataChunks } from './png.js';
+import { encodeRows } from './png.js';
 import { ENCODES_IN_FLIGHT } from './sharp.js';
 
 /** Neither disposal nor blending: each frame replaces its area (§11.3.6.2). */

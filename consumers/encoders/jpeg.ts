@@ -1,21 +1,19 @@
 import { mapAhead } from '../../src/async/map-ahead.js';
-import { concat, latin1, viewOf } from '../../src/bytes/bytes.js';
-import { EXIF_PREFIX } from '../../src/containers/exif.js';
+import { concat, viewOf } from '../../src/bytes/bytes.js';
 import {
   END_OF_IMAGE,
   encodeSegment,
   isFrameHeader,
-  LONGEST_SEGMENT_BODY,
   Marker,
   RESTART_MARKERS,
   START_OF_IMAGE,
-  XMP_PREFIX,
 } from '../../src/containers/jpeg.js';
 import type { Size } from '../../src/pixels/geometry.js';
 import { areaOf } from '../../src/pixels/geometry.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
 import type { Encoder, Part, Subject } from './encoder.js';
+import { metadataSegments } from './metadata/jpeg.js';
 import { type RgbBand, rgbBands } from './rows.js';
 import { finish, given, loadRgb } from './sharp.js';
 
@@ -64,19 +62,6 @@ async function encodeBand(band: RgbBand, subject: Subject, optimiseCoding: boole
   );
   recycle(band.data);
   return file;
-}
-
-function* metadataSegments({ metadata, warn }: Subject): Generator<Uint8Array> {
-  const { exif, xmp } = metadata();
-  for (const [name, prefix, bytes] of [
-    ['EXIF', EXIF_PREFIX, exif],
-    ['XMP', XMP_PREFIX, xmp],
-  ] as const) {
-    if (!bytes) continue;
-    if (prefix.length + bytes.length <= LONGEST_SEGMENT_BODY)
-      yield encodeSegment(Marker.APP1, concat([latin1(prefix), bytes]));
-    else warn(`The ${name} data has ${bytes.length} bytes, which a JPEG cannot hold, and was left out`);
-  }
 }
 
 /** Where a file of sharp's has its frame header, its scan header and its data. */

@@ -1,13 +1,14 @@
 import { finished } from 'node:stream/promises';
 import { constants, crc32, createDeflate } from 'node:zlib';
-import { concat, latin1 } from '../../src/bytes/bytes.js';
-import { PngEncoder, XMP_KEYWORD } from '../../src/containers/png.js';
+import { concat } from '../../src/bytes/bytes.js';
+import { PngEncoder } from '../../src/containers/png.js';
 import { paintAll } from '../../src/pixels/canvas.js';
 import { rowsPerBand } from '../../src/pixels/geometry.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
 import { corrupt } from '../../src/protocol/errors.js';
 import type { Encoder, Subject } from './encoder.js';
+import { metadataChunks } from './metadata/png.js';
 import { evenBands } from './rows.js';
 import { finish, given, inBytes, load } from './sharp.js';
 
@@ -66,10 +67,4 @@ async function* encodeWhole(subject: Subject, rows: AsyncIterable<Pixels>): Asyn
   const file = await finish(image.png(given(subject.options, 'progressive', 'palette', 'quality', 'effort')), subject);
   const png = new PngEncoder(subject.init, { gray: false, alpha: true, deep: false }, crc32);
   yield concat([file.subarray(0, HEADER_BYTES), ...metadataChunks(png, subject), file.subarray(HEADER_BYTES)]);
-}
-
-export function metadataChunks(png: PngEncoder, { metadata }: Subject): Uint8Array[] {
-  const { exif, xmp } = metadata();
-  const chunks = [exif && png.chunk('eXIf', exif), xmp && png.chunk('iTXt', latin1(`${XMP_KEYWORD}\0\0\0\0`), xmp)];
-  return chunks.filter((chunk) => chunk !== undefined);
 }

@@ -1,5 +1,5 @@
 import { mapAhead } from '../../src/async/map-ahead.js';
-import { concat, littleEndian, NO_BYTES } from '../../src/bytes/bytes.js';
+import { concat, littleEndian } from '../../src/bytes/bytes.js';
 import { chunksOf, encodeChunk, encodeStart, Flag, FrameFlag } from '../../src/containers/riff.js';
 import { paintAll } from '../../src/pixels/canvas.js';
 import { isOpaque } from '../../src/pixels/inspect.js';
@@ -7,6 +7,7 @@ import type { Pixels } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
 import { changesOf } from './changes.js';
 import type { Encoder, Part, Subject } from './encoder.js';
+import { metadataOf } from './metadata/webp.js';
 import type { Moment } from './moments.js';
 import { ENCODES_IN_FLIGHT, finish, given, inBytes, load } from './sharp.js';
 
@@ -67,12 +68,4 @@ async function encodePixels(pixels: Pixels, subject: Subject): Promise<{ file: U
 
 function imageChunksOf(file: Uint8Array): Uint8Array[] {
   return [...chunksOf(file)].filter(({ type }) => IMAGE_CHUNKS.includes(type)).map(({ bytes }) => bytes);
-}
-
-function metadataOf({ metadata }: Subject): { chunks: Uint8Array; flags: number } {
-  const { exif, xmp } = metadata();
-  return {
-    chunks: concat([exif ? encodeChunk('EXIF', exif) : NO_BYTES, xmp ? encodeChunk('XMP ', xmp) : NO_BYTES]),
-    flags: (exif ? Flag.exif : 0) | (xmp ? Flag.xmp : 0),
-  };
 }

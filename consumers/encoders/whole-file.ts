@@ -7,7 +7,7 @@ import { paintAll } from '../../src/pixels/canvas.js';
 import { isOpaque } from '../../src/pixels/inspect.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import type { Encoder, Subject } from './encoder.js';
-import { metadataChunks } from './png.js';
+import { metadataChunks } from './metadata/png.js';
 import { finish, given, inBytes, load } from './sharp.js';
 
 export const avifEncoder: Encoder = {

@@ -6,6 +6,7 @@ import { Block, colorTableBytes, Extension, HAS_COLOR_TABLE, LOOP_APPLICATION } 
 import { paintAll } from '../../../src/pixels/canvas.js';
 import { isOpaque } from '../../../src/pixels/inspect.js';
 import type { Encoder, Part, Subject } from '../encoder.js';
+import { warnOfMetadata } from '../metadata/gif.js';
 import type { Moment } from '../moments.js';
 import { ENCODES_IN_FLIGHT, finish, given, inBytes, load } from '../sharp.js';
 import type { Patch } from './patches.js';
@@ -42,11 +43,6 @@ async function* encode(subject: Subject, moments: AsyncIterable<Moment>): AsyncG
   yield* mapAhead(patchesOf(subject.init, moments), ENCODES_IN_FLIGHT, (patch) => encodePatch(patch, subject));
   warnOfMetadata(subject);
   yield Uint8Array.of(Block.trailer);
-}
-
-function warnOfMetadata({ metadata, warn }: Subject): void {
-  const { exif, xmp } = metadata();
-  if (exif || xmp) warn('The metadata was left out, since a GIF has no place for it');
 }
 
 /** A stored count n means n + 1 plays, and one play is the default. */

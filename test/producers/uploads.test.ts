@@ -114,7 +114,8 @@ test('each mistaken source gets a short message that names it', async () => {
   form.set('photo', new Blob([photo]));
   for (const [source, cause] of [
     [drained, /body parser/],
-    [new Response(form), /multipart/],
+    // As it arrives: Node 24 rejects unhandled when a body that it is still making from a form is cancelled.
+    [new Response(await new Response(form).blob()), /multipart/],
     [toWireStream(new ImageProducer(photo)), /WireProducer/],
     [photo.toString('base64'), /base64/],
     [photo.toString('latin1'), /content/],

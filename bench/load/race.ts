@@ -1,15 +1,14 @@
 // The handler against ipx, which is built on sharp, over one origin.
 import { readFileSync } from 'node:fs';
-import { lowerQuartiles, quantiles, repeat } from '../gauges.js';
+import { lowerQuartiles, repeat } from '../gauges.js';
 import { inputPath } from '../inputs.js';
 import { byClients, withChild } from './child.js';
+import { compare, type Figures } from './compare.js';
 import { startOrigin } from './origin.js';
 
 const CLIENTS = 16;
 const REQUESTS = 240;
-const TURNS = 3;
 
-type Figures = Record<string, number>;
 type Get = (name: string, side: number) => Promise<{ first: number; last: number }>;
 
 /** How each spells a JPEG that fits inside a square. */
@@ -32,29 +31,17 @@ export async function race(ownFiles: string[]): Promise<void> {
   const paths = ownFiles.length > 0 ? ownFiles : [await inputPath('12mp.jpg')];
   const origin = await startOrigin(paths.map((path) => readFileSync(path)));
 
-  async function compare(title: string, measure: (get: Get, cpuMs: () => number) => Promise<Figures>): Promise<void> {
-    const runs: Record<string, Figures[]> = { rasterflow: [], ipx: [] };
-    // The two take turns, since a machine's speed drifts.
-    for (const [name, addressOf] of Array.from({ length: TURNS }, () => Object.entries(ADDRESSES)).flat()) {
-      const figures = await withChild(['build/bench/proxy.js', name, origin], async ({ url, megabytes, cpuMs }) => ({
-        ...(await measure((path, side) => timed(url + addressOf(origin, path, side)), cpuMs)),
+  function againstIpx(title: string, measure: (get: Get, cpuMs: () => number) => Promise<Figures>): Promise<void> {
+    return compare(title, 'ipx', (name) =>
+      withChild(['build/bench/proxy.js', name, origin], async ({ url, megabytes, cpuMs }) => ({
+        ...(await measure((path, side) => timed(url + ADDRESSES[name](origin, path, side)), cpuMs)),
         'peak MB': megabytes('peak'),
-      }));
-      runs[name].push(figures);
-    }
-    const rows = { rasterflow: quantiles(runs.rasterflow, 0.5), ipx: quantiles(runs.ipx, 0.5) };
-    const each = (value: (name: string) => number, digits: number): Figures =>
-      Object.fromEntries(Object.keys(rows.ipx).map((name) => [name, Number(value(name).toFixed(digits))]));
-    console.log(title);
-    console.table({
-      rasterflow: each((name) => rows.rasterflow[name], 1),
-      ipx: each((name) => rows.ipx[name], 1),
-      ratio: each((name) => rows.rasterflow[name] / rows.ipx[name], 2),
-    });
+      })),
+    );
   }
 
   for (const side of [400, 1600]) {
-    await compare(`A fast origin, ${CLIENTS} clients, ${side} px`, async (get, cpuMs) => {
+    await againstIpx(`A fast origin, ${CLIENTS} clients, ${side} px`, async (get, cpuMs) => {
       const run = (count: number): Promise<void> =>
         byClients(CLIENTS, count, (n) => get(`${n % paths.length}/fast`, side));
       await run(4 * CLIENTS);
@@ -66,7 +53,7 @@ export async function race(ownFiles: string[]): Promise<void> {
       };
     });
   }
-  await compare('An origin that takes a second for each file, one client, 1600 px', async (get) => {
+  await againstIpx('An origin that takes a second for each file, one client, 1600 px', async (get) => {
     const { first, last } = lowerQuartiles(await repeat(5, () => get('0/slow', 1600)));
     return { 'first byte, ms': first, 'last byte, ms': last };
   });

@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { ImageProducer } from 'rasterflow';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { lzwDecoding } from '../../../producers/formats/gif/lzw.js';
+import { tileDecoding } from '../../../producers/formats/heic/tile-decoder.js';
 import { Pool } from '../../../src/threads/pool.js';
 import { mostThreads } from '../../../src/threads/spawn.js';
 import { gif } from '../../support/builders/gif.js';
@@ -136,7 +136,7 @@ test.each([
 ])('%s', async (_name, load, wanted) => {
   const [pool, { tasks }] = [new Pool({ leastPixels: 100, pixelsBeforeThreads: 400 }), watchThreads()];
   for (const count of wanted) {
-    (await pool.open(lzwDecoding, [], load)).close();
+    (await pool.open(tileDecoding, [''], load)).close();
     expect(tasks().length).toBe(count);
   }
 });

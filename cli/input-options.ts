@@ -23,6 +23,6 @@ export function withInputOptions(command: Command): Command {
       'read at most this much a second, such as 500k, to try a slow link',
       flagParser(parseRate),
     )
-    .option('--page <n>', 'the page of a TIFF, from 0', integerParser(0))
+    .option('--page <n>', 'the page of a TIFF, HEIC or AVIF, from 0', integerParser(0))
     .option('--no-auto-orient', 'ignore the EXIF orientation');
 }

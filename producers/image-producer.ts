@@ -33,7 +33,7 @@ export interface ImageProducerOptions extends ProducerOptions {
   autoOrient?: boolean;
   /** Deliver passes of a progressive file while its source is slow. Default: true. */
   previews?: boolean;
-  /** The page of a TIFF, from 0. Default: 0. */
+  /** The page of a TIFF, HEIC or AVIF, from 0. A HEIC's primary picture is the first. Default: 0. */
   page?: number;
   /** The formats to try, in order: the allow-list, and the place for plug-ins. Default: `defaultFormats`. */
   formats?: readonly ImageFormat[];

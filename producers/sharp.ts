@@ -25,6 +25,8 @@ export interface SharpRequest {
   kind: string;
   /** The size that the header gives. */
   size: Size;
+  /** Of a file with several pictures. */
+  page?: number;
   /** Reduce on loading. */
   fit?: { init: Size; sizing: Sizing };
   signal: AbortSignal;
@@ -123,15 +125,15 @@ function withAlpha(rgb: Uint8Array): Uint8Array {
 
 export function inspectWithSharp(
   file: Uint8Array,
-  request: Pick<SharpRequest, 'kind' | 'signal' | 'unlimited'>,
+  request: Pick<SharpRequest, 'kind' | 'signal' | 'unlimited' | 'page'>,
 ): Promise<Metadata> {
   return call(request, () => sharp(file, optionsFor(request)).metadata());
 }
 
 /** Our limits have been applied to the header, and may be higher than sharp's own. */
-function optionsFor({ strict, unlimited }: Pick<SharpRequest, 'strict' | 'unlimited'>): SharpOptions {
+function optionsFor({ strict, unlimited, page }: Pick<SharpRequest, 'strict' | 'unlimited' | 'page'>): SharpOptions {
   const limitInputChannels = unlimited ? false : undefined;
-  return { failOn: strict ? 'warning' : 'error', limitInputPixels: false, limitInputChannels, unlimited };
+  return { failOn: strict ? 'warning' : 'error', limitInputPixels: false, limitInputChannels, unlimited, page };
 }
 
 /** As a layer over a clear canvas, an SVG may have any size. */

@@ -13,7 +13,7 @@ export function convertBytes(from: usize, pixels: i32, shares: usize, levels: us
   }
 }
 
-/** HEVC has 12 bits at most, so the low four of a short say nothing. */
+/** HEVC and AV1 have 12 bits at most, so the low four of a short say nothing. */
 export function convertShorts(from: usize, pixels: i32, shares: usize, levels: usize): void {
   for (let at = from, end = from + 8 * pixels; at < end; at += 8) {
     mix(shares, load<u16>(at) >>> 4, 4096 + i32(load<u16>(at, 2) >>> 4), 8192 + i32(load<u16>(at, 4) >>> 4));

@@ -52,6 +52,17 @@ export function matrixSpaceOf(profile: Uint8Array): MatrixSpace | undefined {
   }
 }
 
+/** From a grey to its light. `undefined` for a profile that has look-up tables, gives lightness, or is damaged (§F.2). */
+export function grayCurveOf(profile: Uint8Array): Curve | undefined {
+  const tags = tagsOf(profile);
+  if (tags.has('A2B0') || tags.has('A2B1') || !spells(profile, 'XYZ ', 20)) return undefined;
+  try {
+    return curveOf(tags.get('kTRC') ?? NO_BYTES);
+  } catch {
+    return undefined; // The tag is cut.
+  }
+}
+
 /**
  * Whether an RGB profile is a matrix with about sRGB's tone curves, whose middle level has 0.21 of the light. Pixels then
  * mix the same way before the conversion as after it, so it can wait until the image is small.

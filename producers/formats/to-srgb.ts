@@ -1,7 +1,10 @@
 import { concat, latin1, littleEndian, NO_BYTES, spells } from '../../src/bytes/bytes.js';
+import { fromLight, GRAY_8 } from '../../src/pixels/gray.js';
 import {
   allocateLike,
   bytesOf,
+  copyOf,
+  directPixels,
   type Pixels,
   paletteAsPixels,
   type Samples,
@@ -11,6 +14,7 @@ import {
 } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
 import { decodeWithSharp, type SharpRequest } from '../sharp.js';
+import { type Curve, grayCurveOf } from './icc.js';
 
 // TIFF 6.0 §2.
 const [SHORT, LONG, BYTES] = [3, 4, 7];
@@ -22,7 +26,35 @@ type Request = Pick<SharpRequest, 'kind' | 'signal'>;
 
 /** Converts pixels from a usable profile. */
 export function toSrgb(pixels: Pixels, profile: Uint8Array, request: Request): Promise<Pixels> {
-  return convertAsTiff(pixels, spells(profile, 'GRAY', 16) ? 'gray' : 'rgb', profile, request);
+  const isGray = spells(profile, 'GRAY', 16);
+  if (isGray && pixels.encoding === 'rgba16') return deepGrayToSrgb(pixels, profile, request);
+  return convertAsTiff(pixels, isGray ? 'gray' : 'rgb', profile, request);
+}
+
+/** Each band of an image comes with the same profile. */
+const deepGrayTables = new WeakMap<Uint8Array, Uint16Array>();
+
+/** sharp ignores the profile of 16-bit grey. */
+async function deepGrayToSrgb(pixels: Pixels, profile: Uint8Array, request: Request): Promise<Pixels> {
+  const levels = deepGrayTables.get(profile) ?? (await deepGrayTableOf(profile, request));
+  deepGrayTables.set(profile, levels);
+  const rgba = copyOf(toSamples(pixels));
+  for (let i = 0; i < rgba.length; i += 4) rgba[i] = rgba[i + 1] = rgba[i + 2] = levels[rgba[i]];
+  return directPixels(pixels, rgba);
+}
+
+/** sRGB's level for each 16-bit grey. Without a plain curve, it lies between what sharp makes of the 8-bit ones. */
+async function deepGrayTableOf(profile: Uint8Array, request: Request): Promise<Uint16Array> {
+  const tableOf = (levelOf: Curve): Uint16Array =>
+    new Uint16Array(0x10000).map((_, gray) => 0xffff * Math.min(1, Math.max(0, levelOf(gray / 0xffff))) + 0.5);
+  const curve = grayCurveOf(profile);
+  if (curve) return tableOf((signal) => fromLight(curve(signal)));
+  const ramp = await paletteToSrgb(GRAY_8, profile, request);
+  return tableOf((signal) => {
+    const below = Math.min(254, Math.floor(255 * signal));
+    const [from, to] = [ramp[below] >>> 24, ramp[below + 1] >>> 24];
+    return (from + (to - from) * (255 * signal - below)) / 255;
+  });
 }
 
 /** For pixels whose four samples are inks. Without a profile, sharp has one of its own. */
@@ -65,7 +97,7 @@ async function convertAsTiff(
     profile,
     bytesOf(samples),
   ]);
-  const deep = pixels.encoding === 'rgba16' ? (isGray ? 'grey16' : 'rgb16') : undefined;
+  const deep = pixels.encoding === 'rgba16' ? 'rgb16' : undefined;
   const converted = await decodeWithSharp(file, { ...request, size: pixels, deep, hasProfile: true });
   recycle(file);
   return { ...converted, x: pixels.x, y: pixels.y };

@@ -6,6 +6,7 @@ import { completeInfo, type ImageEvent, type InitEvent, pixelsEvent } from '../.
 import type { DecodeContext } from '../format.js';
 import { reductionOf } from '../format.js';
 import { decodeWithSharp, inspectWithSharp, type SharpRequest } from '../sharp.js';
+import { checkPage } from './pages.js';
 
 /** A format that takes one sharp call on the whole file, and whose header sharp reads too. */
 export interface WholeFile {
@@ -26,14 +27,18 @@ export async function* decodeWholeFile(
   context: DecodeContext,
   file: WholeFile,
 ): AsyncGenerator<ImageEvent> {
-  const request = { kind: file.kind, signal: context.signal };
-  const metadata = await inspectWithSharp(reader.peek(), request).catch(async (error: unknown) => {
+  const request = { kind: file.kind, signal: context.signal, page: context.page };
+  const first = await inspectWithSharp(reader.peek(), { ...request, page: 0 }).catch(async (error: unknown) => {
     if (!hasCode(error, 'CORRUPT')) throw error;
     await file.awaitRest();
-    return inspectWithSharp(reader.peek(), request);
+    return inspectWithSharp(reader.peek(), { ...request, page: 0 });
   });
+  const { pages = 1 } = first;
+  checkPage(context.page, pages);
+  const metadata = context.page === 0 ? first : await inspectWithSharp(reader.peek(), request);
   noteMetadata(context, metadata);
-  const init = headerOf(metadata, file.format);
+  const header = headerOf(metadata, file.format);
+  const init = pages > 1 ? { ...header, info: { ...header.info, pages } } : header;
   const fit = await reductionOf(context, init);
   yield fit?.init ?? init;
 

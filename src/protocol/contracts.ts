@@ -31,7 +31,7 @@ export interface ImageInfo {
   orientation: number;
   /** How often an animation plays, 0 for ever. Present when the image comes in frames. */
   loop?: number;
-  /** The number of pages in a TIFF. */
+  /** The number of pages in a TIFF, or of pictures in a HEIC or in an AVIF that has several. */
   pages?: number;
 }
 

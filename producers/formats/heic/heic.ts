@@ -3,6 +3,7 @@ import { prepended } from '../../../src/async/prepended.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { truncated } from '../../../src/bytes/source-reader.js';
 import { findBox, listsBrand } from '../../../src/containers/boxes.js';
+import { type Meta, parseMeta, propertyOf } from '../../../src/containers/heif.js';
 import { areaOf } from '../../../src/pixels/geometry.js';
 import { indexGrays } from '../../../src/pixels/gray.js';
 import { orientationOf } from '../../../src/pixels/orientation.js';
@@ -13,10 +14,11 @@ import { enforce } from '../../../src/protocol/limits.js';
 import { scaled } from '../../../src/stages/scaled.js';
 import { type DecodeContext, type ImageFormat, reductionOf } from '../../format.js';
 import { conversionOf } from '../conversion.js';
+import { checkPage } from '../pages.js';
 import { toSrgb } from '../to-srgb.js';
 import { colorsOf } from './colors.js';
 import { type Layout, layoutOf } from './layout.js';
-import { type Meta, parseMeta, propertyOf } from './meta.js';
+import { picturesOf } from './pictures.js';
 import { findLibheif } from './pool.js';
 import { joinedRows } from './rows.js';
 import { TileSource } from './tile-source.js';
@@ -41,9 +43,12 @@ export const heicFormat: ImageFormat = {
 
 async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
   const libheif = findLibheif();
-  const meta = await peekMeta(reader, context);
+  const stored = await peekMeta(reader, context);
+  const pictures = picturesOf(stored);
+  checkPage(context.page, pictures.length);
+  const meta = { ...stored, primary: pictures[context.page] };
   const layout = await layoutOf(reader, meta);
-  const init = initOf(layout);
+  const init = initOf(layout, pictures.length);
   enforce(context.limits, 'maxPixels', Math.max(areaOf(init), areaOf(layout.tiles[0])));
   const isGray = init.info.colorType === 'gray';
   const colors = colorsOf([meta.primary, layout.coded], isGray);
@@ -75,13 +80,13 @@ async function peekMeta(reader: ByteReader, context: DecodeContext): Promise<Met
   return parseMeta(reader.peek(end).subarray(start));
 }
 
-function initOf({ crop: { width, height }, turn, coded, hasAlpha }: Layout): InitEvent {
+function initOf({ crop: { width, height }, turn, coded, hasAlpha }: Layout, pages: number): InitEvent {
   // ISO 14496-15 §8.3.3.1
   const [chroma, depth] = propertyOf(coded, 'hvcC')?.bytes(18).subarray(16) ?? [];
   if (depth === undefined) throw corrupt('An image of the HEIC has no decoder configuration');
   const colorType = (chroma & 3) === 0 ? 'gray' : 'rgb';
   const facts = { hasAlpha, bitDepth: 8 + (depth & 7), topDown: true, orientation: orientationOf(turn) };
-  return { type: 'init', width, height, info: completeInfo({ format: 'heic', colorType, ...facts }) };
+  return { type: 'init', width, height, info: completeInfo({ format: 'heic', colorType, ...facts, pages }) };
 }
 
 function converted(

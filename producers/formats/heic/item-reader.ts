@@ -1,7 +1,7 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
+import type { Item } from '../../../src/containers/heif.js';
 import { corrupt } from '../../../src/protocol/errors.js';
-import type { Item } from './meta.js';
 
 /** Where an item begins in the file. */
 export function startOf({ extents, store }: Item): number {

@@ -1,16 +1,17 @@
 // Which coded images make the primary one, and where each lies. Section numbers are those of ISO 23008-12.
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { Fields } from '../../../src/containers/boxes.js';
+import { type Item, type Meta, propertyOf } from '../../../src/containers/heif.js';
 import { describeSize, intersection, type Rect, type Size, sameSize, wholeOf } from '../../../src/pixels/geometry.js';
 import { turnFor, turnSize } from '../../../src/pixels/orientation.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
+import { refuseUnknownEssentials } from './essentials.js';
 import { peekItem } from './item-reader.js';
-import { type Item, type Meta, propertyOf } from './meta.js';
 import { isTransform, type View, viewOfItem } from './view.js';
 
 const MOST_TILES = 8192;
 const MOST_DERIVATIONS = 8;
-const ALPHA = /^.{4}urn:mpeg:(hevc:2015:auxid:1|mpegB:cicp:systems:auxiliary:alpha)(\0|$)/s;
+const ALPHA = /^.{4}urn:mpeg:((hevc|avc):2015:auxid:1|mpegB:cicp:systems:auxiliary:alpha)(\0|$)/s;
 
 /** Its rectangle is on the coded image, and may run past the edge. */
 export interface Tile extends Rect {
@@ -33,6 +34,8 @@ export async function layoutOf(reader: ByteReader, meta: Meta): Promise<Layout> 
   const coded = firstCodedImage(primary);
   const alphas = alphasOf(meta);
   const alpha = alphas.get(primary);
+  const images = [primary, ...(primary.references.get('dimg') ?? [])];
+  refuseUnknownEssentials([primary, ...images.flatMap((image) => alphas.get(image) ?? [])]);
   const hasAlpha = alphas.has(primary) || alphas.has(coded);
   const isPremultiplied = hasAlpha && (primary.references.has('prem') || coded.references.has('prem'));
   const colors = await tilesOf(reader, primary);

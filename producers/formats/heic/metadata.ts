@@ -1,7 +1,7 @@
 import { viewOf } from '../../../src/bytes/bytes.js';
+import { type Item, type Meta, referrersOf } from '../../../src/containers/heif.js';
 import type { DecodeContext } from '../../format.js';
 import { startOf } from './item-reader.js';
-import { type Item, type Meta, referrersOf } from './meta.js';
 
 /** The EXIF and XMP of the primary image, in the order of the file. A depth map or a gain map has its own. */
 export function metadataItemsOf(meta: Meta): Item[] {

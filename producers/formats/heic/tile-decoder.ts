@@ -10,6 +10,8 @@ import { convert } from '../conversion.js';
 
 export interface TileJob extends Size {
   file: Uint8Array;
+  /** Which of the file's images to decode. */
+  itemId: number;
   /** Whether the result has 16 bits a sample. */
   deep: boolean;
   isPremultiplied: boolean;
@@ -55,7 +57,7 @@ function load(path: string): LibHeif {
   }
 }
 
-/** Takes a HEIC of one picture, and gives its RGBA samples. */
+/** Gives the RGBA samples of one picture of a HEIC. */
 class TileDecoder {
   readonly #heif: LibHeif;
   /** Room for a `heif_error`, which has a code, a subcode and a message, and for one result. */
@@ -88,7 +90,7 @@ class TileDecoder {
       new DataView(heif.HEAPU8.buffer).setBigUint64(limit, BigInt(job.maxPixels), true);
       heif._heif_context_read_from_memory_without_copy(error, context, file, job.file.length, 0);
       this.#check();
-      heif._heif_context_get_primary_image_handle(error, context, result);
+      heif._heif_context_get_image_handle(error, context, job.itemId, result);
       this.#check();
       handle = this.#intAt(result);
       heif._heif_decode_image(error, handle, result, RGB, job.deep ? Chroma.littleEndianRgba : Chroma.rgba, 0);

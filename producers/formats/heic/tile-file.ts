@@ -1,6 +1,7 @@
 import { bigEndian, concat, latin1 } from '../../../src/bytes/bytes.js';
 import { type Box, encodeBox, encodeFullBox } from '../../../src/containers/boxes.js';
 
+export const COLOR_ID = 1;
 const ESSENTIAL = 0x80;
 const ALPHA_TYPE = 'urn:mpeg:hevc:2015:auxid:1\0';
 
@@ -28,7 +29,7 @@ export function tileFile(color: CodedImage, alpha?: CodedImage): Uint8Array<Arra
     'meta',
     0,
     encodeFullBox('hdlr', 0, bigEndian(4, 0), latin1('pict'), new Uint8Array(13)),
-    encodeFullBox('pitm', 0, bigEndian(2, 1)),
+    encodeFullBox('pitm', 0, bigEndian(2, COLOR_ID)),
     encodeFullBox('iinf', 0, bigEndian(2, images.length), ...infos),
     encodeFullBox('iloc', 1, bigEndian(2, 0x4400, images.length), ...locations),
     encodeFullBox('iref', 0, ...(alpha ? [encodeBox('auxl', bigEndian(2, 2, 1, 1))] : [])),

@@ -2,6 +2,7 @@ import { mapAhead } from '../../../src/async/map-ahead.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat } from '../../../src/bytes/bytes.js';
 import type { Box } from '../../../src/containers/boxes.js';
+import type { Item, Meta } from '../../../src/containers/heif.js';
 import { directPixels, type Pixels } from '../../../src/pixels/pixels.js';
 import { unless } from '../../../src/protocol/errors.js';
 import { type ImageEvent, warning } from '../../../src/protocol/events.js';
@@ -9,10 +10,9 @@ import type { DecodeContext } from '../../format.js';
 import type { Conversion } from '../conversion.js';
 import { ItemReader, startOf } from './item-reader.js';
 import type { Layout, Tile } from './layout.js';
-import type { Item, Meta } from './meta.js';
 import { metadataItemsOf, noteMetadata } from './metadata.js';
 import { decodeTile, tilesInFlight } from './pool.js';
-import { type CodedImage, tileFile } from './tile-file.js';
+import { COLOR_ID, type CodedImage, tileFile } from './tile-file.js';
 
 /** A coded picture is a whole number of blocks of up to this side, so it may be larger than it shows. */
 const BLOCK_SIDE = 64;
@@ -27,6 +27,7 @@ export interface Coding {
 export class TileSource {
   readonly #reader: ByteReader;
   readonly #context: DecodeContext;
+  readonly #picture: Item;
   readonly #layout: Layout;
   readonly #coding: Coding;
   readonly #items: ItemReader;
@@ -36,6 +37,7 @@ export class TileSource {
   constructor(reader: ByteReader, context: DecodeContext, meta: Meta, layout: Layout, coding: Coding) {
     this.#reader = reader;
     this.#context = context;
+    this.#picture = meta.primary;
     this.#layout = layout;
     this.#coding = coding;
     this.#metadata = metadataItemsOf(meta);
@@ -58,10 +60,9 @@ export class TileSource {
     return mapAhead(this.#files(), tilesInFlight(), async ([tile, file]) => {
       const { width, height } = tile;
       const maxPixels = tile.color ? (width + BLOCK_SIDE) * (height + BLOCK_SIDE) : Math.min(limits.maxPixels, 2 ** 32);
-      return directPixels(
-        tile,
-        await decodeTile(libheif, { file, width, height, deep, conversion, isPremultiplied, maxPixels }, signal),
-      );
+      const itemId = tile.color ? COLOR_ID : this.#picture.id;
+      const job = { file, itemId, width, height, deep, conversion, isPremultiplied, maxPixels };
+      return directPixels(tile, await decodeTile(libheif, job, signal));
     });
   }
 
@@ -102,7 +103,9 @@ export class TileSource {
 }
 
 const WHOLE_FILE: Item = {
+  id: 0,
   type: 'file',
+  isHidden: false,
   description: '',
   properties: [],
   references: new Map(),

@@ -1,9 +1,9 @@
 // What the crop, turn and mirror properties make of an image (ISO 23008-12 §6.5.9, §6.5.10 and §6.5.12).
 import { Fields } from '../../../src/containers/boxes.js';
+import type { Item } from '../../../src/containers/heif.js';
 import { intersection, type Rect, type Size, wholeOf } from '../../../src/pixels/geometry.js';
 import { type Turn, turnFor, turnRect, turnSize } from '../../../src/pixels/orientation.js';
 import { corrupt } from '../../../src/protocol/errors.js';
-import type { Item } from './meta.js';
 
 /** The part of the coded image that is shown, and how it is then turned. */
 export interface View {

@@ -18,23 +18,28 @@ export const crop = (width: number, height: number, right = 0, down = 0): Buffer
 export const profile = (icc: Uint8Array): Buffer => box('colr', 'prof', icc);
 export const nclx = (primaries: number, transfer: number): Buffer =>
   box('colr', 'nclx', words(primaries, transfer, 6), [0x80]);
-export const ALPHA = fullBox('auxC', 0, 'urn:mpeg:hevc:2015:auxid:1\0');
+export const auxiliary = (urn: string): Buffer => fullBox('auxC', 0, urn, [0]);
+export const ALPHA = auxiliary('urn:mpeg:hevc:2015:auxid:1');
 
 export interface Item {
   /** Four letters, and after them a name and a media type, if any. */
   type: string;
   data: Uint8Array;
+  hidden?: boolean;
+  /** All are marked as essential, except those that are in `optional` too. */
   properties?: Buffer[];
+  optional?: Buffer[];
   references?: Record<string, Item[]>;
 }
 
-/** The image in a file of heif-enc's that has only one. */
+/** The image in a file of heif-enc's, or an AVIF of sharp's, that has only one. */
 export function tileOf(file: Buffer, ...properties: Buffer[]): Item {
   const find = (type: string): Buffer => {
     const at = file.indexOf(type) - 4;
     return file.subarray(at, at + file.readUInt32BE(at));
   };
-  return { type: 'hvc1', data: find('mdat').subarray(8), properties: [find('hvcC'), find('ispe'), ...properties] };
+  const [type, configuration] = file.includes('ftypavif') ? ['av01', 'av1C'] : ['hvc1', 'hvcC'];
+  return { type, data: find('mdat').subarray(8), properties: [find(configuration), find('ispe'), ...properties] };
 }
 
 export function grid(tiles: Item[], columns: number, width: number, height: number, ...properties: Buffer[]): Item {
@@ -43,7 +48,7 @@ export function grid(tiles: Item[], columns: number, width: number, height: numb
 }
 
 /** The items' data lies in the order of `items`. */
-export function heic(primary: Item, items: Item[], { metaLast = false } = {}): Buffer {
+export function heic(primary: Item, items: Item[], { metaLast = false, alternatives = [] as Item[] } = {}): Buffer {
   const idOf = (item: Item): number => items.indexOf(item) + 1;
   const properties = [...new Set(items.flatMap((item) => item.properties ?? []).map((each) => each.toString('hex')))];
   const metaOf = (start: number): Buffer => {
@@ -58,7 +63,9 @@ export function heic(primary: Item, items: Item[], { metaLast = false } = {}): B
       ),
     );
     const associations = items.map((item) => {
-      const own = (item.properties ?? []).map((each) => 0x81 + properties.indexOf(each.toString('hex')));
+      const own = (item.properties ?? []).map(
+        (each) => (item.optional?.includes(each) ? 1 : 0x81) + properties.indexOf(each.toString('hex')),
+      );
       return join(words(idOf(item)), [own.length], own);
     });
     return fullBox(
@@ -70,10 +77,13 @@ export function heic(primary: Item, items: Item[], { metaLast = false } = {}): B
         'iinf',
         0,
         words(items.length),
-        ...items.map((item) => fullBox('infe', 2, words(idOf(item), 0), item.type, [0])),
+        ...items.map((item) => box('infe', [2, 0, 0, item.hidden ? 1 : 0], words(idOf(item), 0), item.type, [0])),
       ),
       fullBox('iloc', 0, words(0x4400, items.length), ...locations),
       fullBox('iref', 0, ...references),
+      alternatives.length > 0
+        ? box('grpl', fullBox('altr', 0, longs(999, alternatives.length, ...alternatives.map(idOf))))
+        : [],
       box(
         'iprp',
         box('ipco', Buffer.from(properties.join(''), 'hex')),
@@ -84,6 +94,11 @@ export function heic(primary: Item, items: Item[], { metaLast = false } = {}): B
   const data = box('mdat', ...items.map((item) => item.data));
   const start = FILE_TYPE.length + 8;
   return metaLast ? join(FILE_TYPE, data, metaOf(start)) : join(FILE_TYPE, metaOf(start + metaOf(0).length), data);
+}
+
+export function avifOfSeveral(files: Buffer[]): Buffer {
+  const items = files.map((file) => tileOf(file));
+  return join(box('ftyp', 'avif\0\0\0\0mif1avif'), heic(items[0], items).subarray(FILE_TYPE.length));
 }
 
 /** A grid as a phone writes it, whose tiles are those of `files` in turn. */

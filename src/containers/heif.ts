@@ -1,7 +1,7 @@
-// The items that a `meta` box describes. Section numbers are those of ISO 14496-12.
-import { NO_BYTES } from '../../../src/bytes/bytes.js';
-import { type Box, boxesOf, Fields } from '../../../src/containers/boxes.js';
-import { corrupt } from '../../../src/protocol/errors.js';
+// The items that the `meta` box of a HEIC or an AVIF describes. Section numbers are those of ISO 14496-12.
+import { NO_BYTES, spells } from '../bytes/bytes.js';
+import { corrupt } from '../protocol/errors.js';
+import { type Box, boxesOf, Fields } from './boxes.js';
 
 const MOST_EXTENTS = 100_000;
 
@@ -11,12 +11,19 @@ export interface Extent {
   end: number;
 }
 
+export interface Property extends Box {
+  /** Whether a reader that does not know it must not show the item. */
+  isEssential: boolean;
+}
+
 export interface Item {
+  id: number;
   type: string;
+  isHidden: boolean;
   /** What follows the type: a name, and for a `mime` item its media type. */
   description: string;
   /** In order, which matters to those that transform. */
-  properties: Box[];
+  properties: Property[];
   /** The items that this one refers to, by the type of the reference. */
   references: Map<string, Item[]>;
   extents: Extent[];
@@ -27,6 +34,8 @@ export interface Item {
 export interface Meta {
   primary: Item;
   items: Item[];
+  /** Each group holds versions of one picture, of which a reader shows one. */
+  alternatives: Item[][];
 }
 
 type Items = Map<number, Item>;
@@ -36,7 +45,7 @@ export function parseMeta(body: Uint8Array): Meta {
   const find = (type: string): Box | undefined => boxes.find((box) => box.type === type);
   const required = (type: string): Box => {
     const box = find(type);
-    if (!box) throw corrupt(`The HEIC has no ${type} box`);
+    if (!box) throw corrupt(`The file has no ${type} box`);
     return box;
   };
   const items = parseItemInfo(required('iinf'));
@@ -47,13 +56,22 @@ export function parseMeta(body: Uint8Array): Meta {
 
   const fields = new Fields(required('pitm'));
   const primary = items.get(fields.unsigned(fields.versionAndFlags().version === 0 ? 2 : 4));
-  if (!primary) throw corrupt('The primary image of the HEIC is not among its items');
-  return { primary, items: [...items.values()] };
+  if (!primary) throw corrupt('The primary image of the file is not among its items');
+  return { primary, items: [...items.values()], alternatives: alternativesIn(find('grpl'), items) };
 }
 
 export function propertyOf(item: Item, type: string): Fields | undefined {
   const box = item.properties.find((each) => each.type === type);
   return box && new Fields(box);
+}
+
+/** An iPhone may tag only the tiles, so the first of `items` that has a tag counts (§12.1.5). */
+export function colorTagsOf(items: Item[]): { nclx?: Box; icc?: Uint8Array } {
+  const tags = items.flatMap(({ properties }) => properties.filter(({ type }) => type === 'colr'));
+  return {
+    nclx: tags.find(({ body }) => spells(body, 'nclx')),
+    icc: tags.find(({ body }) => spells(body, 'prof') || spells(body, 'rICC'))?.body.subarray(4),
+  };
 }
 
 /** The items with a reference of `type` to `target`. */
@@ -68,12 +86,20 @@ function parseItemInfo(box: Box): Items {
   const items: Items = new Map();
   for (const entry of boxesOf(list.bytes())) {
     const fields = new Fields(entry);
-    const { version } = fields.versionAndFlags();
+    const { version, flags } = fields.versionAndFlags();
     if (entry.type !== 'infe' || version < 2) continue;
     const id = fields.unsigned(version === 2 ? 2 : 4);
     fields.unsigned(2); // Its protection.
     const [type, description] = [fields.fourCC(), Buffer.from(fields.bytes()).toString('latin1')];
-    items.set(id, { type, description, properties: [], references: new Map(), extents: [] });
+    items.set(id, {
+      id,
+      type,
+      isHidden: Boolean(flags & 1),
+      description,
+      properties: [],
+      references: new Map(),
+      extents: [],
+    });
   }
   return items;
 }
@@ -90,7 +116,7 @@ function addLocations(items: Items, box: Box, itemData: Uint8Array): void {
     const method = version > 0 ? fields.unsigned(2) & 15 : 0;
     const [otherFile, base, count] = [fields.unsigned(2), fields.unsigned(baseBytes), fields.unsigned(2)];
     total += count;
-    if (total > MOST_EXTENTS) throw corrupt(`The HEIC's items are in more than ${MOST_EXTENTS} pieces`);
+    if (total > MOST_EXTENTS) throw corrupt(`The file's items are in more than ${MOST_EXTENTS} pieces`);
     const extents = Array.from({ length: count }, () => {
       fields.unsigned(indexBytes);
       const start = base + fields.unsigned(offsetBytes);
@@ -107,11 +133,15 @@ function addProperties(items: Items, box: Box): void {
   for (const associations of boxes.filter(({ type }) => type === 'ipma')) {
     const fields = new Fields(associations);
     const { version, flags } = fields.versionAndFlags();
-    // The highest bit of an index says whether the property is essential.
-    const nextIndex = (): number => (flags & 1 ? fields.unsigned(2) & 0x7fff : fields.unsigned(1) & 0x7f);
+    const [indexBytes, essentialBit] = flags & 1 ? [2, 0x8000] : [1, 0x80];
+    const nextProperty = (): Property[] => {
+      const index = fields.unsigned(indexBytes);
+      const property = properties[(index & ~essentialBit) - 1];
+      return property ? [{ ...property, isEssential: index >= essentialBit }] : [];
+    };
     for (let left = fields.unsigned(4); left > 0; left--) {
       const item = items.get(fields.unsigned(version === 0 ? 2 : 4));
-      const own = Array.from({ length: fields.unsigned(1) }, () => properties[nextIndex() - 1]).filter(Boolean);
+      const own = Array.from({ length: fields.unsigned(1) }, nextProperty).flat();
       if (item) item.properties = own;
     }
   }
@@ -130,4 +160,16 @@ function addReferences(items: Items, box: Box): void {
       targets.filter((target) => target !== undefined),
     );
   }
+}
+
+/** §8.18.3 */
+function alternativesIn(list: Box | undefined, items: Items): Item[][] {
+  const groups = boxesOf(list?.body ?? NO_BYTES).filter(({ type }) => type === 'altr');
+  return groups.map((group) => {
+    const fields = new Fields(group);
+    fields.bytes(8); // Its version, flags and number.
+    const members: (Item | undefined)[] = [];
+    for (let left = fields.unsigned(4); left > 0; left--) members.push(items.get(fields.unsigned(4)));
+    return members.filter((item) => item !== undefined);
+  });
 }

@@ -1,5 +1,5 @@
 // Which files `convert` reads, and which it writes.
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { open, readdir, stat } from 'node:fs/promises';
 import { basename, extname, join, resolve } from 'node:path';
 import { apngEncoder } from '../consumers/encoders/apng.js';
@@ -14,6 +14,7 @@ import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import { hasCode } from '../src/protocol/errors.js';
 import type { InitEvent } from '../src/protocol/events.js';
 import { isUrl } from './download.js';
+import { identityOf, isSameFile } from './same-file.js';
 
 const HEAD_BYTES = 256;
 
@@ -28,6 +29,8 @@ export interface Plan {
   conversions: Conversion[];
   /** Files in a folder that are no images. */
   skipped: number;
+  /** Inputs that `skipExisting` left out. */
+  existing: number;
   /** Inputs whose header could not be read. */
   failures: { input: string; error: unknown }[];
 }
@@ -35,6 +38,7 @@ export interface Plan {
 interface Request {
   output: string;
   format?: OutputFormat;
+  skipExisting?: boolean;
   headerOf(path: string): Promise<InitEvent>;
 }
 
@@ -42,8 +46,16 @@ const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: fal
 
 /** It writes nothing. Throws `IllegalArgumentException` for wrong usage. */
 export async function planConversions(inputs: string[], request: Request): Promise<Plan> {
+  const plan = await nameOutputs(inputs, request);
+  const isDue = ({ output }: Conversion): boolean => !request.skipExisting || output === '-' || !existsSync(output);
+  const conversions = plan.conversions.filter(isDue);
+  refuseClashes(conversions);
+  return { ...plan, conversions, existing: plan.conversions.length - conversions.length };
+}
+
+async function nameOutputs(inputs: string[], request: Request): Promise<Plan> {
   const { output, format } = request;
-  const plan: Plan = { conversions: [], skipped: 0, failures: [] };
+  const plan: Plan = { conversions: [], skipped: 0, existing: 0, failures: [] };
   if (output === '-' || !(isFolder(output) || /[\\/]$/.test(output))) {
     if (inputs.length > 1 || isFolder(inputs[0])) {
       throw new IllegalArgumentException('for several inputs or a folder, -o must be a folder: end it with a slash');
@@ -69,7 +81,6 @@ export async function planConversions(inputs: string[], request: Request): Promi
       }
     }
   }
-  refuseClashes(plan.conversions);
   return plan;
 }
 
@@ -115,13 +126,16 @@ async function headOf(path: string): Promise<Uint8Array> {
 
 function refuseClashes(conversions: Conversion[]): void {
   const keyOf = (path: string): string => (process.platform === 'linux' ? resolve(path) : resolve(path).toLowerCase());
-  const inputs = new Map(conversions.map(({ input }) => [keyOf(input), input]));
+  const inputs = new Map(conversions.map(({ input }) => [identityOf(input), input]));
   const writers = new Map<string, string>();
   for (const { input, output } of conversions) {
-    const [rival, victim] = [writers.get(keyOf(output)), inputs.get(keyOf(output))];
-    if (rival) throw new IllegalArgumentException(`${rival} and ${input} would both become ${output}`);
-    if (victim && keyOf(victim) !== keyOf(input))
-      throw new IllegalArgumentException(`${input} would overwrite the input ${victim}`);
+    const existing = output === '-' ? undefined : identityOf(output);
+    const [rival, victim] = [writers.get(keyOf(output)), existing && inputs.get(existing)];
+    const advice = existing ? '; --skip-existing leaves it as it is' : '';
+    if (rival) throw new IllegalArgumentException(`${rival} and ${input} would both become ${output}${advice}`);
+    if (victim && !isSameFile(input, output)) {
+      throw new IllegalArgumentException(`${input} would overwrite the input ${victim}${advice}`);
+    }
     writers.set(keyOf(output), input);
   }
 }

@@ -1,6 +1,7 @@
 import { writeRaw } from '../consumers/raw-writer.js';
 import { runSinks, type Sink } from '../consumers/run-sinks.js';
 import { writeToFile } from '../consumers/write-image.js';
+import { ignore } from '../src/async/promises.js';
 import { ImageError } from '../src/protocol/errors.js';
 import type { Producer } from '../src/protocol/producer.js';
 import { type Summary, summarize } from './summary.js';
@@ -9,6 +10,8 @@ const STANDARD_OUTPUT = 'standard output';
 
 export interface DecodeJob {
   output?: string;
+  /** `output` takes its place only if this resolves. */
+  approval?: Promise<void>;
   quality?: number;
   raw?: boolean;
   sinks: Record<string, Sink>;
@@ -25,7 +28,8 @@ export interface DecodeReport {
 }
 
 /** One decode for all outputs. The input is checked to its end, unless every output has failed or closed. */
-export async function runDecode(producer: Producer, { output, quality, raw, sinks }: DecodeJob): Promise<DecodeReport> {
+export async function runDecode(producer: Producer, job: DecodeJob): Promise<DecodeReport> {
+  const { output, approval, quality, raw, sinks } = job;
   const report: DecodeReport = { results: {}, failures: {} };
   const unwanted = new AbortController();
   const whole = summarize(producer, performance.now(), unwanted.signal);
@@ -38,7 +42,9 @@ export async function runDecode(producer: Producer, { output, quality, raw, sink
   if (raw) all[STANDARD_OUTPUT] = (branch) => writeRaw(branch, process.stdout);
   if (output) {
     // A still format has all that it needs after the first frame, but a bad input must leave no new file.
-    all[output] = (branch) => writeToFile(branch, output, { quality }, whole);
+    const approved = whole.then(() => approval);
+    approved.catch(ignore); // The writer asks only once it has finished.
+    all[output] = (branch) => writeToFile(branch, output, { quality }, approved);
   }
   const settled = Object.entries(await runSinks(producer, all));
   if (settled.length > 0 && settled.every(([, { status }]) => status === 'rejected')) unwanted.abort();

@@ -56,6 +56,7 @@ export function createProgram(signal: AbortSignal): Command {
         '--format <name>',
         "jpeg, png, apng, webp, gif, avif or tiff; by default the output's extension, or the input's format",
       )
+      .option('--skip-existing', 'leave out each input whose output is there already')
       .option('--quality <n>', 'from 1 to 100', parseQuality)
       .option('--keep-metadata', 'keep EXIF and XMP, which may hold a place'),
   );

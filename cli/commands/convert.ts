@@ -17,10 +17,12 @@ import { planConversions } from '../conversions.js';
 import { note, printable, reportFailure } from '../exit.js';
 import { openInput } from '../input.js';
 import type { InputOptions } from '../input-options.js';
+import { approvalOf, type Survey, survey, warningsOf } from '../loss.js';
 import { showCount, showProgress } from '../progress-bar.js';
 
 interface ConvertOptions extends InputOptions, Pick<EncodeOptions, 'format' | 'quality' | 'keepMetadata'> {
   output: string;
+  skipExisting?: boolean;
   cover?: Partial<Size>;
   contain?: Partial<Size>;
   position?: ResizeOptions['position'];
@@ -41,28 +43,38 @@ export async function run(
   );
   for (const { input, error } of plan.failures) reportFailure(input, error);
 
-  const { conversions, skipped } = plan;
-  const isSingle = conversions.length + plan.failures.length + skipped === 1 && conversions[0]?.input === inputs[0];
+  const { conversions, skipped, existing } = plan;
+  const isSingle =
+    conversions.length + plan.failures.length + skipped + existing === 1 && conversions[0]?.input === inputs[0];
   const progress = isSingle ? undefined : showCount(conversions.length);
   const turns = new Semaphore(AT_ONCE);
   const results = await Promise.all(
     conversions.map((conversion) =>
       turns.run(async () => {
-        const converted = !signal.aborted && (await convert(conversion, options, signal, isSingle));
+        const converted = signal.aborted ? undefined : await convert(conversion, options, signal, isSingle);
         progress?.();
         return converted;
       }),
     ),
   );
-  if (isSingle || signal.aborted) return;
+  if (signal.aborted) return;
+  const heic = conversions.find((conversion, i) => results[i]?.format === 'heic' && isByDefault(conversion, options));
+  if (heic) note(heic.input, 'A HEIC becomes a PNG by default; --format jpeg or --format webp gives smaller files');
+  if (isSingle) return;
   const converted = results.filter(Boolean).length;
   const failed = plan.failures.length + conversions.length - converted;
   const counts = [
     `${converted} converted`,
     failed > 0 && `${failed} failed`,
     skipped > 0 && `${skipped} skipped (no image)`,
+    existing > 0 && `${existing} skipped (output exists)`,
   ];
   console.log(counts.filter(Boolean).join(', '));
+}
+
+/** Whether neither a flag nor the name of a file chose the format. */
+function isByDefault({ output }: Conversion, options: ConvertOptions): boolean {
+  return !options.format && (output === '-' || output !== options.output);
 }
 
 function fitOf({ fit, cover, contain, position }: ConvertOptions): ResizeOptions | undefined {
@@ -81,30 +93,31 @@ async function planOf(inputs: string[], options: ConvertOptions, signal: AbortSi
     );
     return { type: 'init', width, height, info };
   }
-  return planConversions(inputs, { output, format, headerOf });
+  return planConversions(inputs, { output, format, skipExisting: options.skipExisting, headerOf });
 }
 
+/** Resolves to `undefined` after a failure, which it reports. */
 async function convert(
   { input, output, format }: Conversion,
   options: ConvertOptions,
   signal: AbortSignal,
   showsBytes: boolean,
-): Promise<boolean> {
+): Promise<Survey | undefined> {
   const encoding = { format, quality: options.quality, keepMetadata: options.keepMetadata };
   try {
     const opened = await openInput(input, options, signal);
     if (showsBytes) showProgress(opened);
-    if (output === '-') {
-      await writeImage(opened.producer, process.stdout, encoding);
-      return true;
-    }
     if (output !== options.output) await mkdir(dirname(output), { recursive: true });
-    const { warnings } = await writeToFile(opened.producer, output, encoding);
+    const surveyed = survey(opened.producer, format);
+    const facts = await (output === '-'
+      ? writeImage(opened.producer, process.stdout, encoding)
+      : writeToFile(opened.producer, output, encoding, approvalOf(surveyed, input, output)));
+    const warnings = [...(facts?.warnings ?? []), ...warningsOf(await surveyed, options.page)];
     for (const message of warnings) note(input, `warning: ${message}`);
-    return true;
+    return await surveyed;
   } catch (error) {
     // The program's own listener reports on standard output.
     if ((error as NodeJS.ErrnoException).code !== 'EPIPE') reportFailure(input, error);
-    return false;
+    return undefined;
   }
 }

@@ -7,6 +7,7 @@ import { type DecodeJob, type DecodeReport, runDecode } from '../decode-job.js';
 import { errorJson, note, printable, printJson, reportFailure } from '../exit.js';
 import { openInput } from '../input.js';
 import type { InputOptions } from '../input-options.js';
+import { approvalOf, type Survey, survey, warningsOf } from '../loss.js';
 import { formatBytes, showProgress } from '../progress-bar.js';
 import { loadSink } from '../sink-specs.js';
 import type { Summary } from '../summary.js';
@@ -37,19 +38,25 @@ export async function run(input: string, options: DecodeOptions, signal: AbortSi
 }
 
 async function decode(input: string, options: DecodeOptions, job: DecodeJob, signal: AbortSignal): Promise<void> {
+  const { output, raw, json, sink } = options;
+  let surveyed: Promise<Survey> | undefined;
   const { summary, error, results, failures } = await openInput(input, options, signal).then(
     (opened) => {
       showProgress(opened);
-      return runDecode(opened.producer, job);
+      if (!output) return runDecode(opened.producer, job);
+      surveyed = survey(opened.producer, encoderForPath(output)?.name);
+      return runDecode(opened.producer, { ...job, approval: approvalOf(surveyed, input, output) });
     },
     (error: unknown): DecodeReport => ({ error, results: {}, failures: {} }),
   );
   if (error) reportFailure(input, error);
   for (const [name, failure] of Object.entries(failures)) reportFailure(name, failure);
   for (const message of summary?.warnings ?? []) note(input, `warning: ${message}`);
-  const { output, raw, json, sink } = options;
-  if (output && summary && summary.frames > 1 && !encoderForPath(output)?.animation) {
-    note(output, `takes only the first of ${summary.frames} frames; .gif, .webp and .apng keep an animation`);
+  const found = await surveyed;
+  if (output && summary && found && !(output in failures)) {
+    if (found.loss?.of === 'frames') {
+      note(output, `takes only the first of ${summary.frames} frames; .gif, .webp and .apng keep an animation`);
+    } else for (const message of warningsOf(found, options.page)) note(input, `warning: ${message}`);
   }
 
   if (json || sink) {

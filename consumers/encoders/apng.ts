@@ -1,5 +1,4 @@
-import { promisify } from 'node:util';
-import { crc32, deflate } from 'node:zlib';
+import { crc32 } from 'node:zlib';
 import { codecQueue } from '../../src/async/codec-queue.js';
 import { mapAhead } from '../../src/async/map-ahead.js';
 import { bigEndian, concat } from '../../src/bytes/bytes.js';
@@ -9,6 +8,7 @@ import { changesOf } from './changes.js';
 import type { Encoder, Part, Subject } from './encoder.js';
 import { metadataChunks } from './metadata/png.js';
 import type { Moment } from './moments.js';
+import { imageDataOf } from './png/image-data.js';
 import { encodeRows } from './png.js';
 import { ENCODES_IN_FLIGHT } from './sharp.js';
 
@@ -31,8 +31,7 @@ async function* encode(subject: Subject, moments: AsyncIterable<Moment>): AsyncG
     head: concat([png.start(), png.chunk('acTL', bigEndian(4, frames, init.info.loop ?? 1))]),
   });
   const deflated = mapAhead(changesOf(moments), ENCODES_IN_FLIGHT, async ({ pixels, duration }) => {
-    const lines = new PngEncoder(pixels, layout, crc32).scanlines(pixels);
-    return { rect: rectOf(pixels), duration, data: await codecQueue.run(() => promisify(deflate)(lines), signal) };
+    return { rect: rectOf(pixels), duration, data: await codecQueue.run(() => imageDataOf(pixels, layout), signal) };
   });
 
   yield headOf(0);

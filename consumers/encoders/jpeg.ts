@@ -8,11 +8,12 @@ import {
   RESTART_MARKERS,
   START_OF_IMAGE,
 } from '../../src/containers/jpeg.js';
-import type { Size } from '../../src/pixels/geometry.js';
 import { areaOf } from '../../src/pixels/geometry.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import { recycle } from '../../src/pixels/recycle.js';
 import type { Encoder, Part, Subject } from './encoder.js';
+import { type CodedBand, FRAME, parseBand } from './jpeg/band.js';
+import { withBetterCodes } from './jpeg/better-codes.js';
 import { metadataSegments } from './metadata/jpeg.js';
 import { type RgbBand, rgbBands } from './rows.js';
 import { finish, given, loadRgb } from './sharp.js';
@@ -35,24 +36,23 @@ async function* encodeStill(subject: Subject, parts: AsyncIterable<Pixels>): Asy
   const bandRows = ROW_STEP * Math.ceil(BAND_PIXELS / init.width / ROW_STEP);
   const isWhole = options.progressive || areaOf(init) <= ONE_CALL_PIXELS || bandRows >= init.height;
   const bands = rgbBands(subject, isWhole ? init.height : bandRows, parts);
+  const coded = mapAhead(bands, BANDS_IN_FLIGHT, (band) => encodeBand(band, subject, isWhole));
+  const scans = isWhole ? coded : withBetterCodes(coded, Math.ceil(init.height / bandRows), areaOf(init));
 
   let count = 0;
-  for await (const file of mapAhead(bands, BANDS_IN_FLIGHT, (band) => encodeBand(band, subject, isWhole))) {
-    const { frameAt, scanAt, dataAt } = findSegments(file);
-    const data = file.subarray(dataAt, -END_OF_IMAGE.length);
+  for await (const band of scans) {
     if (count === 0) {
-      const tables = isWhole ? file.subarray(0, scanAt) : headerOf(file.subarray(0, scanAt), frameAt, init, bandRows);
-      const rest = [tables.subarray(START_OF_IMAGE.length), file.subarray(scanAt, dataAt), data];
+      const rest = [...(isWhole ? band.segments : segmentsOfAll(band, init.height)), band.scanHeader, band.scan];
       yield concat([START_OF_IMAGE, ...metadataSegments(subject), ...rest]);
     } else {
-      yield concat([Uint8Array.of(0xff, Marker.RST0 + ((count - 1) % RESTART_MARKERS)), data]);
+      yield concat([Uint8Array.of(0xff, Marker.RST0 + ((count - 1) % RESTART_MARKERS)), band.scan]);
     }
     count++;
   }
   yield END_OF_IMAGE.slice();
 }
 
-async function encodeBand(band: RgbBand, subject: Subject, optimiseCoding: boolean): Promise<Uint8Array> {
+async function encodeBand(band: RgbBand, subject: Subject, optimiseCoding: boolean): Promise<CodedBand> {
   const file = await finish(
     loadRgb(band, band.data).jpeg({
       ...given(subject.options, 'quality', 'progressive', 'chromaSubsampling'),
@@ -61,22 +61,11 @@ async function encodeBand(band: RgbBand, subject: Subject, optimiseCoding: boole
     subject,
   );
   recycle(band.data);
-  return file;
+  return parseBand(file);
 }
 
-/** Where a file of sharp's has its frame header, its scan header and its data. */
-function findSegments(file: Uint8Array): { frameAt: number; scanAt: number; dataAt: number } {
-  const endOf = (at: number): number => at + 2 + viewOf(file).getUint16(at + 2);
-  let [frameAt, at] = [0, START_OF_IMAGE.length];
-  for (; file[at + 1] !== Marker.SOS; at = endOf(at)) if (isFrameHeader(file[at + 1])) frameAt = at;
-  return { frameAt, scanAt: at, dataAt: endOf(at) };
-}
-
-/** The first band's segments, with the whole height, and a restart after every `rows` rows (§B.2.2, §B.2.4.4). */
-function headerOf(segments: Uint8Array, frameAt: number, { width, height }: Size, rows: number): Uint8Array {
-  const lumaSampling = segments[frameAt + 11];
-  const interval = Math.ceil(width / 8 / (lumaSampling >>> 4)) * (rows / 8 / (lumaSampling & 15));
-  const header = concat([segments, encodeSegment(Marker.DRI, [interval >>> 8, interval])]);
-  viewOf(header).setUint16(frameAt + 5, height);
-  return header;
+/** The first band's segments, with the whole height, and a restart after each band (§B.2.2, §B.2.4.4). */
+function segmentsOfAll({ segments, mcus }: CodedBand, height: number): Uint8Array[] {
+  for (const segment of segments) if (isFrameHeader(segment[1])) viewOf(segment).setUint16(FRAME.height, height);
+  return [...segments, encodeSegment(Marker.DRI, [mcus >>> 8, mcus])];
 }

@@ -1,20 +1,24 @@
-import { finished } from 'node:stream/promises';
-import { constants, crc32, createDeflate } from 'node:zlib';
+import { crc32 } from 'node:zlib';
+import { prepended } from '../../src/async/prepended.js';
 import { concat } from '../../src/bytes/bytes.js';
-import { PngEncoder } from '../../src/containers/png.js';
+import { indexDepthOf, PngEncoder, type PngLayout } from '../../src/containers/png.js';
 import { paintAll } from '../../src/pixels/canvas.js';
-import { rowsPerBand } from '../../src/pixels/geometry.js';
-import type { Pixels } from '../../src/pixels/pixels.js';
-import { recycle } from '../../src/pixels/recycle.js';
+import { areaOf, rowsPerBand } from '../../src/pixels/geometry.js';
+import { type Pixels, toRgba } from '../../src/pixels/pixels.js';
 import { corrupt } from '../../src/protocol/errors.js';
+import { threads } from '../../src/threads/pool.js';
 import type { Encoder, Subject } from './encoder.js';
 import { metadataChunks } from './metadata/png.js';
+import { deflated, filtered, LEVELS, type Lines } from './png/image-data.js';
+import { indexing } from './png/indexer.js';
 import { evenBands } from './rows.js';
 import { finish, given, inBytes, load } from './sharp.js';
 
 const HEADER_BYTES = 33;
 /** Even a small image goes out in this many bands, of at least this many rows. */
 const LEAST = { bands: 8, rows: 16 };
+/** A palette goes before the pixels, so they wait until it is known. A larger picture streams without one. */
+const MOST_INDEXED_PIXELS = 1 << 21;
 
 export const pngEncoder: Encoder = {
   name: 'png',
@@ -31,34 +35,61 @@ export const pngEncoder: Encoder = {
 export async function* encodeRows(subject: Subject, parts: AsyncIterable<Pixels>): AsyncGenerator<Uint8Array> {
   const { init } = subject;
   const rows = Math.min(rowsPerBand(init.width), Math.max(LEAST.rows, Math.ceil(init.height / LEAST.bands)));
-  const deflate = createDeflate({ flush: constants.Z_SYNC_FLUSH, chunkSize: 256 * 1024 });
-  const deflated: Uint8Array[] = [];
-  deflate.on('data', (bytes: Uint8Array) => deflated.push(bytes));
-  let png: PngEncoder | undefined;
+  const bands = evenBands(init, rows, parts);
   try {
-    for await (const band of evenBands(init, rows, parts)) {
-      if (!png) {
-        const { colorType, hasAlpha } = init.info;
-        png = new PngEncoder(
-          init,
-          { gray: colorType === 'gray', alpha: hasAlpha, deep: band.encoding === 'rgba16' },
-          crc32,
-        );
-        yield concat([png.start(), ...metadataChunks(png, subject)]);
-      }
-      const lines = png.scanlines(band);
-      await new Promise<void>((resolve, reject) =>
-        deflate.write(lines, (error) => (error ? reject(error) : resolve())),
-      );
-      recycle(lines);
-      yield png.chunk('IDAT', ...deflated.splice(0));
-    }
-    if (!png) throw corrupt('The producer ended without pixels');
-    await finished(deflate.end());
-    yield concat([png.chunk('IDAT', ...deflated), png.end()]);
+    const first = await bands.next();
+    if (first.done) throw corrupt('The producer ended without pixels');
+    const { colorType, hasAlpha } = init.info;
+    const layout = { gray: colorType === 'gray', alpha: hasAlpha, deep: first.value.encoding === 'rgba16' };
+    const mayIndex = colorType === 'palette' && !layout.deep && areaOf(init) <= MOST_INDEXED_PIXELS;
+    yield* (mayIndex ? encodeIndexed : encodeDirect)(subject, layout, prepended(first.value, bands));
   } finally {
-    deflate.destroy();
+    await bands.return(undefined);
   }
+}
+
+async function* encodeDirect(
+  subject: Subject,
+  layout: PngLayout,
+  bands: AsyncIterable<Pixels>,
+): AsyncGenerator<Uint8Array> {
+  yield* chunksOf(subject, layout, filtered(subject.init, layout, bands));
+}
+
+/** With the picture's exact colours as its palette. Whatever the header said, there may be too many for one. */
+async function* encodeIndexed(
+  subject: Subject,
+  layout: PngLayout,
+  bands: AsyncIterable<Pixels>,
+): AsyncGenerator<Uint8Array> {
+  const { init } = subject;
+  const indexer = await threads.open(indexing, [], { pixels: areaOf(init) });
+  const held: Pixels[] = [];
+  async function* heldAndRest(): AsyncGenerator<Pixels> {
+    yield* held.splice(0);
+    yield* bands;
+  }
+  async function* lines(depth: number): AsyncGenerator<Lines> {
+    for (const band of held)
+      yield { data: await indexer.call('lines', toRgba(band), init.width, depth), level: LEVELS.usual };
+  }
+  try {
+    for await (const band of bands) {
+      held.push(band);
+      if (!(await indexer.call('add', toRgba(band)))) return yield* encodeDirect(subject, layout, heldAndRest());
+    }
+    const palette = await indexer.call('palette');
+    yield* chunksOf(subject, { ...layout, palette }, lines(indexDepthOf(palette)));
+  } finally {
+    indexer.close();
+  }
+}
+
+async function* chunksOf(subject: Subject, layout: PngLayout, lines: AsyncIterable<Lines>): AsyncGenerator<Uint8Array> {
+  const png = new PngEncoder(subject.init, layout, crc32);
+  yield concat([png.start(), ...metadataChunks(png, subject)]);
+  for await (const data of deflated(lines)) yield png.chunk('IDAT', data);
+  yield png.end();
 }
 
 /** A palette and passes need the whole picture, and are sharp's work. */

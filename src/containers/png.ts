@@ -12,19 +12,24 @@ export interface PngLayout {
   alpha: boolean;
   /** 16 bits a sample. */
   deep: boolean;
+  /** Colours as RGBA, which the pixels index. It overrides the rest. */
+  palette?: Uint8Array;
 }
 
-const FILTER_UP = 2;
+const INDEXED_COLOR = 3;
 
-/** The pieces of a PNG file, but for the deflating. Rows must be given in order. */
+/** The fewest bits that index all of `palette`. */
+export function indexDepthOf(palette: Uint8Array): number {
+  return [1, 2, 4].find((depth) => palette.length / 4 <= 1 << depth) ?? 8;
+}
+
+/** The pieces of a PNG file, but for the deflating. */
 export class PngEncoder {
   readonly #size: Size;
   readonly #layout: PngLayout;
   readonly #crc32: (bytes: Uint8Array) => number;
   /** Which bytes of an RGBA pixel make a stored one. */
   readonly #bytes: number[];
-  /** The last row so far, as RGBA. */
-  #above = NO_BYTES;
 
   constructor(size: Size, layout: PngLayout, crc32: (bytes: Uint8Array) => number) {
     this.#size = size;
@@ -35,12 +40,23 @@ export class PngEncoder {
   }
 
   start(): Uint8Array {
-    const { gray, alpha, deep } = this.#layout;
+    const { gray, alpha, deep, palette } = this.#layout;
     const header = new Uint8Array(13);
     viewOf(header).setUint32(0, this.#size.width);
     viewOf(header).setUint32(4, this.#size.height);
-    header.set([deep ? 16 : 8, (gray ? 0 : 2) | (alpha ? 4 : 0)], 8);
-    return concat([latin1(PNG_SIGNATURE), this.chunk('IHDR', header)]);
+    header.set(palette ? [indexDepthOf(palette), INDEXED_COLOR] : [deep ? 16 : 8, (gray ? 0 : 2) | (alpha ? 4 : 0)], 8);
+    return concat([
+      latin1(PNG_SIGNATURE),
+      this.chunk('IHDR', header),
+      ...(palette ? this.#paletteChunks(palette) : []),
+    ]);
+  }
+
+  #paletteChunks(palette: Uint8Array): Uint8Array[] {
+    const colors = palette.filter((_, i) => i % 4 < 3);
+    const alphas = palette.filter((_, i) => i % 4 === 3);
+    const needed = alphas.subarray(0, alphas.findLastIndex((alpha) => alpha < 0xff) + 1);
+    return [this.chunk('PLTE', colors), ...(needed.length > 0 ? [this.chunk('tRNS', needed)] : [])];
   }
 
   end(): Uint8Array {
@@ -54,7 +70,7 @@ export class PngEncoder {
     return chunk;
   }
 
-  /** Whole rows as filtered scanlines. */
+  /** Whole rows as scanlines without a filter, for a file that is not compressed. */
   scanlines(rows: Pixels): Uint8Array {
     const rgba = bytesOf(this.#layout.deep ? toRgba16(rows) : toRgba(rows));
     const rowBytes = rgba.length / rows.height;
@@ -62,15 +78,12 @@ export class PngEncoder {
     const lines = new Uint8Array((1 + rows.width * outStep) * rows.height);
     for (let y = 0; y < rows.height; y++) {
       const row = rgba.subarray(y * rowBytes, (y + 1) * rowBytes);
-      const above = this.#above.length > 0 ? this.#above : new Uint8Array(rowBytes);
       const start = y * (1 + rows.width * outStep);
-      lines[start] = FILTER_UP;
       for (const [slot, byte] of this.#bytes.entries()) {
         for (let from = byte, to = start + 1 + slot; from < rowBytes; from += inStep, to += outStep) {
-          lines[to] = row[from] - above[from];
+          lines[to] = row[from];
         }
       }
-      this.#above = row;
     }
     return lines;
   }

@@ -4,6 +4,7 @@ import { formatSize, parseFit } from '../server/values.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { withDecoderOptions } from './decoder-options.js';
 import { INPUT_HELP, withInputOptions } from './input-options.js';
+import { withMetadataOptions } from './metadata-options.js';
 import { hidePasswords } from './passwords.js';
 import { flagParser, integerParser, parseOnce } from './values.js';
 
@@ -33,33 +34,31 @@ export function createProgram(signal: AbortSignal): Command {
     );
   }
 
-  withInputOptions(
-    add('convert', 'resize and convert files, folders and pipes', () => import('./commands/convert.js'))
-      .argument('<input...>', `a folder, ${INPUT_HELP}`)
-      .requiredOption(
-        '-o, --output <path>',
-        'a file, a folder that exists or ends in a slash, or - for standard output',
-        parseOnce('There is one -o.'),
-      )
-      .addOption(
-        new Option('--cover <WxH>', 'fill this size, and cut off the rest')
-          .argParser(flagParser(parseFit))
-          .conflicts(['fit', 'contain']),
-      )
-      .addOption(
-        new Option('--contain <WxH>', 'fit inside this size, and add borders')
-          .argParser(flagParser(parseFit))
-          .conflicts('fit'),
-      )
-      .option('--position <where>', "what --cover keeps or where --contain puts it, such as top or 'left bottom'")
-      .option(
-        '--format <name>',
-        "jpeg, png, apng, webp, gif, avif or tiff; by default the output's extension, or the input's format",
-      )
-      .option('--skip-existing', 'leave out each input whose output is there already')
-      .option('--quality <n>', 'from 1 to 100', parseQuality)
-      .option('--keep-metadata', 'keep EXIF and XMP, which may hold a place'),
-  );
+  const convert = add('convert', 'resize and convert files, folders and pipes', () => import('./commands/convert.js'))
+    .argument('<input...>', `a folder, ${INPUT_HELP}`)
+    .requiredOption(
+      '-o, --output <path>',
+      'a file, a folder that exists or ends in a slash, or - for standard output',
+      parseOnce('There is one -o.'),
+    )
+    .addOption(
+      new Option('--cover <WxH>', 'fill this size, and cut off the rest')
+        .argParser(flagParser(parseFit))
+        .conflicts(['fit', 'contain']),
+    )
+    .addOption(
+      new Option('--contain <WxH>', 'fit inside this size, and add borders')
+        .argParser(flagParser(parseFit))
+        .conflicts('fit'),
+    )
+    .option('--position <where>', "what --cover keeps or where --contain puts it, such as top or 'left bottom'")
+    .option(
+      '--format <name>',
+      "jpeg, png, apng, webp, gif, avif or tiff; by default the output's extension, or the input's format",
+    )
+    .option('--skip-existing', 'leave out each input whose output is there already')
+    .option('--quality <n>', 'from 1 to 100', parseQuality);
+  withInputOptions(withMetadataOptions(convert));
 
   withInputOptions(
     add('decode', 'decode an image as it arrives, into a file, a pipe or sinks', () => import('./commands/decode.js'))

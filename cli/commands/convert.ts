@@ -20,7 +20,7 @@ import type { InputOptions } from '../input-options.js';
 import { approvalOf, type Survey, survey, warningsOf } from '../loss.js';
 import { showCount, showProgress } from '../progress-bar.js';
 
-interface ConvertOptions extends InputOptions, Pick<EncodeOptions, 'format' | 'quality' | 'keepMetadata'> {
+interface ConvertOptions extends InputOptions, Pick<EncodeOptions, 'format' | 'quality' | 'keepMetadata' | 'density'> {
   output: string;
   skipExisting?: boolean;
   cover?: Partial<Size>;
@@ -103,7 +103,7 @@ async function convert(
   signal: AbortSignal,
   showsBytes: boolean,
 ): Promise<Survey | undefined> {
-  const encoding = { format, quality: options.quality, keepMetadata: options.keepMetadata };
+  const encoding = { format, quality: options.quality, keepMetadata: options.keepMetadata, density: options.density };
   try {
     const opened = await openInput(input, options, signal);
     if (showsBytes) showProgress(opened);

@@ -20,7 +20,7 @@ export const apngEncoder: Encoder = {
   extensions: ['.apng'],
   maxSide: 2 ** 31 - 1,
   encodeStill: encodeRows,
-  animation: { clock: { tick: 1, shortest: 11, longest: 0xffff }, encode },
+  animation: { clock: { tick: 1, shortest: 11, longest: 0xffff }, hasMetadataInHead: true, encode },
 };
 
 async function* encode(subject: Subject, moments: AsyncIterable<Moment>): AsyncGenerator<Part> {
@@ -28,7 +28,11 @@ async function* encode(subject: Subject, moments: AsyncIterable<Moment>): AsyncG
   const layout = { gray: false, alpha: true, deep: init.info.bitDepth > 8 };
   const png = new PngEncoder(init, layout, crc32);
   const headOf = (frames: number): Part => ({
-    head: concat([png.start(), png.chunk('acTL', bigEndian(4, frames, init.info.loop ?? 1))]),
+    head: concat([
+      png.start(),
+      png.chunk('acTL', bigEndian(4, frames, init.info.loop ?? 1)),
+      ...metadataChunks(png, subject),
+    ]),
   });
   const deflated = mapAhead(changesOf(moments), ENCODES_IN_FLIGHT, async ({ pixels, duration }) => {
     return { rect: rectOf(pixels), duration, data: await codecQueue.run(() => imageDataOf(pixels, layout), signal) };
@@ -41,6 +45,6 @@ async function* encode(subject: Subject, moments: AsyncIterable<Moment>): AsyncG
     yield png.chunk('fcTL', place, bigEndian(2, duration, 1000), KEEP_AND_REPLACE);
     yield frames++ === 0 ? png.chunk('IDAT', data) : png.chunk('fdAT', bigEndian(4, sequence++), data);
   }
-  yield concat([...metadataChunks(png, subject), png.end()]);
+  yield png.end();
   yield headOf(frames);
 }

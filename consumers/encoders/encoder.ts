@@ -1,7 +1,7 @@
 import type { Color } from '../../src/pixels/color.js';
 import type { Pixels } from '../../src/pixels/pixels.js';
 import type { InitEvent } from '../../src/protocol/events.js';
-import type { Metadata } from '../../src/protocol/metadata.js';
+import type { KeptMetadata } from './metadata/kept.js';
 import type { Clock, Moment } from './moments.js';
 
 /** What `writeImage` and its kin can write. `png` takes an animation's first frame, and `apng` all of them. */
@@ -29,8 +29,8 @@ export interface Subject {
   options: CodecOptions;
   /** For a format without alpha. */
   background: Color;
-  /** What to write. It is final for a still at once, and for an animation after its last frame. */
-  metadata(): Pick<Metadata, 'exif' | 'xmp'>;
+  /** What to write. It is final for a still once its first rows have come, and for an animation after its last frame. */
+  metadata(): KeptMetadata;
   warn(message: string): void;
   signal: AbortSignal;
 }
@@ -48,10 +48,14 @@ export interface Encoder {
   readonly extensions: readonly string[];
   readonly maxSide: number;
   readonly efforts?: readonly [least: number, most: number];
+  /** Throws if the header shows that these options cannot hold the image. */
+  checkHeader?(init: InitEvent, options: CodecOptions): void;
   /** `rows` are finished, and come from the top. */
   encodeStill(subject: Subject, rows: AsyncIterable<Pixels>): AsyncIterable<Part>;
   readonly animation?: {
     readonly clock: Clock;
+    /** Whether the `head` has the metadata, and so grows if the source has some after its frames. */
+    readonly hasMetadataInHead?: boolean;
     /** There are at least two frames in the source. Their durations suit the clock. */
     encode(subject: Subject, frames: AsyncIterable<Moment>): AsyncIterable<Part>;
   };

@@ -8,7 +8,7 @@ import { type Pixels, toRgba } from '../../src/pixels/pixels.js';
 import { corrupt } from '../../src/protocol/errors.js';
 import { threads } from '../../src/threads/pool.js';
 import type { Encoder, Subject } from './encoder.js';
-import { metadataChunks } from './metadata/png.js';
+import { metadataChunks, withoutDensity } from './metadata/png.js';
 import { deflated, filtered, LEVELS, type Lines } from './png/image-data.js';
 import { indexing } from './png/indexer.js';
 import { evenBands } from './rows.js';
@@ -97,5 +97,9 @@ async function* encodeWhole(subject: Subject, rows: AsyncIterable<Pixels>): Asyn
   const image = load(inBytes(await paintAll(subject.init, rows)));
   const file = await finish(image.png(given(subject.options, 'progressive', 'palette', 'quality', 'effort')), subject);
   const png = new PngEncoder(subject.init, { gray: false, alpha: true, deep: false }, crc32);
-  yield concat([file.subarray(0, HEADER_BYTES), ...metadataChunks(png, subject), file.subarray(HEADER_BYTES)]);
+  yield concat([
+    file.subarray(0, HEADER_BYTES),
+    ...metadataChunks(png, subject),
+    withoutDensity(file.subarray(HEADER_BYTES)),
+  ]);
 }

@@ -15,6 +15,7 @@ export function encoderFor(init: InitEvent, options: EncodeOptions): Encoder {
   const encoder = chooseEncoder(init, options);
   const { name: format, maxSide } = encoder;
   checkEncodeOptions({ ...options, format });
+  encoder.checkHeader?.(init, options);
   if (Math.max(init.width, init.height) <= maxSide) return encoder;
   throw new ImageError(
     'LIMIT_EXCEEDED',

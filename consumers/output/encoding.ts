@@ -1,7 +1,6 @@
 import { prepended } from '../../src/async/prepended.js';
 import { onAbort } from '../../src/async/promises.js';
 import { timeSliced } from '../../src/async/time-slice.js';
-import { exifFor } from '../../src/containers/exif.js';
 import { Canvas } from '../../src/pixels/canvas.js';
 import { colorOf } from '../../src/pixels/color.js';
 import type { Size } from '../../src/pixels/geometry.js';
@@ -11,13 +10,14 @@ import { splitIntoBands } from '../../src/pixels/pixels.js';
 import type { XImageProducer } from '../../src/protocol/contracts.js';
 import type { ImageEvent, InitEvent } from '../../src/protocol/events.js';
 import { follow, takeHeader } from '../../src/protocol/iterate.js';
-import type { Metadata, MetadataNotes } from '../../src/protocol/metadata.js';
 import { withoutPreviews } from '../../src/protocol/offer.js';
 import { metadataNotesOf } from '../../src/protocol/producer.js';
 import type { OutputFormat, Part, Subject } from '../encoders/encoder.js';
+import { keptMetadata } from '../encoders/metadata/kept.js';
 import type { Moment } from '../encoders/moments.js';
 import { momentsOf, retimed } from '../encoders/moments.js';
 import { encoderFor } from './choose-encoder.js';
+import { inOrder } from './in-order.js';
 import type { EncodeOptions } from './options.js';
 
 const WHITE = '#fff';
@@ -64,10 +64,10 @@ export async function startEncoding(
     options,
     signal,
     background: colorOf(options.background ?? WHITE),
-    metadata: () => (notes ? metadataFor(init, notes) : {}),
-    warn: (message) => void facts.warnings.push(message),
+    metadata: () => keptMetadata(notes, init, options, subject.warn),
+    warn: (message) => void (facts.warnings.includes(message) || facts.warnings.push(message)),
   };
-  const events = withoutWarnings(source, subject.warn);
+  const events = withoutWarnings(source, (message) => facts.warnings.push(message));
   const animation = options.animated === false ? undefined : encoder.animation;
 
   async function* parts(): AsyncGenerator<Part> {
@@ -79,7 +79,9 @@ export async function startEncoding(
     const next = animation && duration !== undefined ? await events.next() : undefined;
     if (animation && duration !== undefined && next && !next.done) {
       const moments = retimed(momentsOf(canvas, duration, prepended(next.value, events)), animation.clock);
-      return yield* animation.encode(subject, counted(moments, facts));
+      const file = animation.encode(subject, counted(moments, facts));
+      // A head that may grow cannot be patched in place, so the frames wait for it.
+      return yield* animation.hasMetadataInHead && notes?.mayGrow ? inOrder(file) : file;
     }
     // A still's metadata goes before its pixels, and the source may have it after them.
     if (notes?.mayGrow) while (!(await events.next()).done);
@@ -141,14 +143,4 @@ async function* counted(moments: AsyncIterable<Moment>, facts: FileFacts): Async
     facts.frames++;
     yield moment;
   }
-}
-
-function metadataFor(init: InitEvent, { found: { exif, xmp }, isUpright }: MetadataNotes): Metadata {
-  const orientation = isUpright ? 1 : init.info.orientation;
-  const text =
-    xmp &&
-    Buffer.from(xmp)
-      .toString('latin1')
-      .replace(/(tiff:Orientation(?:=["']|>))\d/g, `$1${orientation}`);
-  return { exif: exif && exifFor(exif, init, orientation), xmp: text ? Buffer.from(text, 'latin1') : undefined };
 }

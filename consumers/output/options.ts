@@ -1,6 +1,7 @@
 import { checkInteger, checkOneOf } from '../../src/connection/arguments.js';
 import { IllegalArgumentException } from '../../src/connection/exceptions.js';
 import { warnOfUnknownOptions } from '../../src/connection/unknown-options.js';
+import { HIGHEST_DENSITY } from '../../src/containers/density.js';
 import type { Background } from '../../src/pixels/color.js';
 import { colorOf } from '../../src/pixels/color.js';
 import type { CodecOptions, OutputFormat } from '../encoders/encoder.js';
@@ -14,21 +15,36 @@ export interface EncodeOptions extends CodecOptions {
   background?: Background;
   /** `false` takes the first frame. Default: true. */
   animated?: boolean;
-  /** Write the source's EXIF and XMP, with the orientation made right. By default nothing is kept, not even GPS. */
-  keepMetadata?: boolean;
+  /**
+   * `true` writes the source's EXIF, XMP, IPTC and density, without what is no longer true, such as a thumbnail.
+   * `'rights'` keeps only the creator and the copyright. By default nothing is kept, not even GPS.
+   */
+  keepMetadata?: boolean | 'rights';
+  /** The dots per inch to write in a JPEG, a PNG or a TIFF, and in any EXIF that is kept. From 1 to 65535. */
+  density?: number;
   /** An `Accept` header. It picks WebP if that is listed, else JPEG, or PNG for transparency, or GIF for an animation. */
   accept?: string | null;
 }
 
-const SWITCHES = ['lossless', 'progressive', 'palette', 'animated', 'keepMetadata'] as const;
-export const ENCODE_OPTIONS = ['format', 'quality', 'effort', 'chromaSubsampling', 'background', 'accept', ...SWITCHES];
+const SWITCHES = ['lossless', 'progressive', 'palette', 'animated'] as const;
+export const ENCODE_OPTIONS = [
+  'format',
+  'quality',
+  'effort',
+  'chromaSubsampling',
+  'background',
+  'accept',
+  'keepMetadata',
+  'density',
+  ...SWITCHES,
+];
 
 /** Throws `IllegalArgumentException`, with the name of the option that is wrong. */
 export function checkEncodeOptions(options: EncodeOptions): void {
   if (typeof options !== 'object' || options === null) {
     throw new IllegalArgumentException(`The options must be an object, such as { format: 'webp' }, not ${options}`);
   }
-  const { format, quality, effort, chromaSubsampling, background, accept } = options;
+  const { format, quality, effort, chromaSubsampling, background, accept, keepMetadata, density } = options;
   if (format !== undefined)
     checkOneOf(
       'format',
@@ -41,6 +57,8 @@ export function checkEncodeOptions(options: EncodeOptions): void {
   if (chromaSubsampling !== undefined) checkOneOf('chromaSubsampling', chromaSubsampling, ['4:2:0', '4:4:4']);
   if (background !== undefined) colorOf(background);
   if (typeof (accept ?? '') !== 'string') throw new IllegalArgumentException(`accept must be a string, not ${accept}`);
+  if (keepMetadata !== undefined) checkOneOf('keepMetadata', keepMetadata, [true, false, 'rights']);
+  if (density !== undefined) checkInteger('density', density, 1, HIGHEST_DENSITY);
   for (const name of SWITCHES) if (options[name] !== undefined) checkOneOf(name, options[name], [true, false]);
   warnOfUnknownOptions('An encoder', options, ENCODE_OPTIONS);
 }

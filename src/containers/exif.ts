@@ -1,20 +1,32 @@
 import { spells } from '../bytes/bytes.js';
-import type { Size } from '../pixels/geometry.js';
-import { copyOf } from '../pixels/pixels.js';
 import { unless } from '../protocol/errors.js';
+import { type Density, densityOf, fractionOf, PER_INCH } from './density.js';
 import { Directories, isTiff } from './ifd.js';
+import { integerValue, numberIn, rationalValue, readTags, type Tags } from './tags.js';
 
 /** What a JPEG, and now and then another container, puts before the block. */
 export const EXIF_PREFIX = 'Exif\0\0';
 
-const Tag = {
+export const Tag = {
+  imageWidth: 0x0100,
+  imageLength: 0x0101,
   orientation: 0x0112,
-  thumbnailOffset: 0x0201,
-  thumbnailLength: 0x0202,
-  exifDirectory: 0x8769,
+  xResolution: 0x011a,
+  yResolution: 0x011b,
+  resolutionUnit: 0x0128,
+  artist: 0x013b,
+  xmp: 0x02bc,
+  copyright: 0x8298,
+  iptc: 0x83bb,
+  photoshop: 0x8649,
+  windowsAuthor: 0x9c9d,
+  colorSpace: 0xa001,
   pixelWidth: 0xa002,
   pixelHeight: 0xa003,
 } as const;
+
+export const INCHES = 2;
+const RESOLUTION_UNITS: Record<number, number | undefined> = { [INCHES]: PER_INCH.inch, 3: PER_INCH.centimetre };
 
 function withoutPrefix(block: Uint8Array): Uint8Array {
   return spells(block, 'Exif\0') ? block.subarray(EXIF_PREFIX.length) : block;
@@ -33,31 +45,30 @@ export function exifOrientation(block: Uint8Array): number {
   }
 }
 
-/**
- * A copy of the block, without a prefix, that suits a new picture: with its orientation and size, and without the old
- * thumbnail, which could show what was cut off. What cannot be read stays as it is.
- */
-export function exifFor(block: Uint8Array, { width, height }: Size, orientation: number): Uint8Array {
-  const tiff = copyOf(withoutPrefix(block));
+/** The fields of a block's main image, or `undefined` if it cannot be read. */
+export function exifTags(block: Uint8Array): Tags | undefined {
+  const tiff = withoutPrefix(block);
   try {
-    const directories = new Directories(tiff);
-    const main = directories.fields(directories.first);
-    directories.setValue(main.get(Tag.orientation), orientation);
-
-    const next = directories.after(directories.first);
-    directories.endChainAt(directories.first);
-    const thumbnail = next > 0 ? directories.fields(next) : undefined;
-    const [offset = 0, length = 0] = [Tag.thumbnailOffset, Tag.thumbnailLength].map((tag) =>
-      directories.value(thumbnail?.get(tag)),
-    );
-    if (offset > 0) tiff.fill(0, offset, offset + length);
-
-    const details = directories.value(main.get(Tag.exifDirectory));
-    const fields = details ? directories.fields(details) : undefined;
-    directories.setValue(fields?.get(Tag.pixelWidth), width);
-    directories.setValue(fields?.get(Tag.pixelHeight), height);
+    return isTiff(tiff) ? readTags(tiff) : undefined;
   } catch (error) {
-    unless('CORRUPT')(error);
+    return unless('CORRUPT')(error);
   }
-  return tiff;
+}
+
+export function isLittleEndianExif(block: Uint8Array): boolean {
+  return spells(withoutPrefix(block), 'II');
+}
+
+/** A missing unit is the inch (TIFF 6.0 §8). */
+export function densityIn(tags: Tags): Density | undefined {
+  const [x, y, unit = INCHES] = [Tag.xResolution, Tag.yResolution, Tag.resolutionUnit].map((tag) =>
+    numberIn(tags.get(tag)),
+  );
+  return densityOf(x, y, RESOLUTION_UNITS[unit]);
+}
+
+export function setDensity(tags: Tags, { x, y }: Density): void {
+  tags.set(Tag.xResolution, rationalValue(...fractionOf(x)));
+  tags.set(Tag.yResolution, rationalValue(...fractionOf(y)));
+  tags.set(Tag.resolutionUnit, integerValue(INCHES));
 }

@@ -68,22 +68,6 @@ export class Directories {
       : undefined;
   }
 
-  /** Overwrites a field's first value. */
-  setValue(field: Field | undefined, value: number): void {
-    if (field && this.value(field) !== undefined) this.#setUnsigned(field.offset, field.valueBytes, value);
-  }
-
-  /** Makes `directory` the last one. */
-  endChainAt(directory: number): void {
-    this.#setUnsigned(this.endOf(directory) - this.#word, this.#word, 0);
-  }
-
-  #setUnsigned(offset: number, bytes: number, value: number): void {
-    for (let i = 0; i < bytes; i++) {
-      this.#view.setUint8(offset + (this.#littleEndian ? i : bytes - 1 - i), Math.floor(value / 256 ** i));
-    }
-  }
-
   #entry(directory: number, index: number): number {
     return directory + this.#countBytes + index * (4 + 2 * this.#word);
   }

@@ -16,6 +16,7 @@ export const Marker = {
   APP0: 0xe0,
   APP1: 0xe1,
   APP2: 0xe2,
+  APP13: 0xed,
   APP14: 0xee,
 } as const;
 

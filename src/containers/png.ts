@@ -6,6 +6,8 @@ export const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n';
 
 /** The keyword of the `iTXt` chunk that holds XMP, with its terminator. */
 export const XMP_KEYWORD = 'XML:com.adobe.xmp\0';
+/** The only unit of the `pHYs` chunk. */
+export const PER_METRE = 1;
 
 export interface PngLayout {
   gray: boolean;

@@ -1,5 +1,6 @@
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { viewOf } from '../../../src/bytes/bytes.js';
+import { densityOf, PER_INCH } from '../../../src/containers/density.js';
 import { bitFieldOf, type Masks } from '../../../src/pixels/color-model.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
@@ -46,6 +47,8 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
   const bitsPerPixel = info.getUint16(core ? 10 : 14, true);
   const compression = info.getUint32(16, true);
   checkCompression(compression, bitsPerPixel, size);
+
+  context.metadata?.noteDensity(densityOf(info.getInt32(24, true), info.getInt32(28, true), PER_INCH.metre));
 
   const hasMasks = compression === Compression.BIT_FIELDS || compression === Compression.ALPHA_BIT_FIELDS;
   if (hasMasks && size <= HeaderBytes.V3) {

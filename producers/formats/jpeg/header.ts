@@ -1,8 +1,10 @@
 import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat, spells, viewOf } from '../../../src/bytes/bytes.js';
+import { type Density, densityOf, PER_INCH } from '../../../src/containers/density.js';
 import { exifOrientation } from '../../../src/containers/exif.js';
 import { encodeSegment, isFrameHeader, Marker, START_OF_IMAGE, XMP_PREFIX } from '../../../src/containers/jpeg.js';
+import { PHOTOSHOP_PREFIX } from '../../../src/containers/photoshop.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
@@ -119,6 +121,9 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
     if (isTable(segment) || isJfif || isAdobe) preamble.append(encodeSegment(marker, body));
     if (isTable(segment)) tables.add(segment);
     if (isJfif) labels.isJfif = true;
+    if (isJfif) context.metadata?.noteDensity(jfifDensity(body));
+    if (marker === Marker.APP13 && spells(body, PHOTOSHOP_PREFIX))
+      context.metadata?.noteResources(body.subarray(PHOTOSHOP_PREFIX.length));
     if (isAdobe) labels.transform = body[ADOBE_BYTES - 1];
     if (isProfile) profileSegments.append(encodeSegment(marker, body));
     if (isProfile) profileParts[body[PROFILE_PREFIX_BYTES - 2] ?? 0] = body.subarray(PROFILE_PREFIX_BYTES);
@@ -130,6 +135,12 @@ export async function readHeader(reader: ByteReader, context: DecodeContext): Pr
       context.metadata?.note('exif', body);
     }
   }
+}
+
+/** After the name and the version come a unit and two numbers (T.871 §10.1). */
+function jfifDensity(body: Uint8Array): Density | undefined {
+  const perInch = [undefined, PER_INCH.inch, PER_INCH.centimetre][body[7]];
+  return densityOf(viewOf(body).getUint16(8), viewOf(body).getUint16(10), perInch);
 }
 
 interface ColorLabels {

@@ -10,6 +10,7 @@ import { bandEvents, colorsOf, headerOf } from '../whole-file.js';
 import { conditionOf } from './damage.js';
 import { Directory, findPages, firstOffset } from './directory.js';
 import { needsUnpacking, readLayout } from './layout.js';
+import { noteFields } from './metadata.js';
 import { decodePage, headerFile, type Page } from './pixels.js';
 import { isPreview, refuseRawPhoto } from './raw-photo.js';
 import { findSegments } from './segments.js';
@@ -18,7 +19,7 @@ import { Photometric, Tag } from './tags.js';
 export const tiffFormat: ImageFormat = { name: 'tiff', matches: isTiff, decode };
 
 async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerator<ImageEvent> {
-  const { directory, pages, isCut } = await openPage(reader, context);
+  const { directory, offset, pages, isCut } = await openPage(reader, context);
   const { bytes, someAreMissing } = await directory.awaitValues();
   context.countMetadata(bytes);
   const layout = readLayout(directory, context.limits);
@@ -37,6 +38,7 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
 
   await reader.request(Number.POSITIVE_INFINITY);
   const file = reader.peek();
+  if (context.metadata) noteFields(context.metadata, file, offset);
   const { segments, overruns } = findSegments(directory, layout, file.length);
   const page = { directory, layout, file, segments };
   yield* pixelsOf(page, { ...request, ...colorsOf(metadata), size: init, fit, lab }, overruns);
@@ -49,14 +51,14 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
 async function openPage(
   reader: ByteReader,
   { limits, page }: DecodeContext,
-): Promise<{ directory: Directory; pages: number; isCut: boolean }> {
+): Promise<{ directory: Directory; offset: number; pages: number; isCut: boolean }> {
   const first = await firstOffset(reader);
   if (first === 0) throw corrupt('The TIFF has no directory');
   await refuseRawPhoto(reader, await Directory.at(reader, first));
   const { offsets, isCut } = await findPages(reader, limits);
   if (isCut && page >= offsets.length) throw truncated(reader.buffered);
   checkPage(page, offsets.length);
-  return { directory: await Directory.at(reader, offsets[page]), pages: offsets.length, isCut };
+  return { directory: await Directory.at(reader, offsets[page]), offset: offsets[page], pages: offsets.length, isCut };
 }
 
 function orientationOf(directory: Directory): number {

@@ -2,6 +2,8 @@
 
 import { parentPort } from 'node:worker_threads';
 import { recoding } from './consumers/encoders/jpeg/recoder.js';
+import { gifPatching } from './consumers/encoders/patches/gif-patcher.js';
+import { webpPatching } from './consumers/encoders/patches/webp-patcher.js';
 import { indexing } from './consumers/encoders/png/indexer.js';
 import { scanlineFiltering } from './consumers/encoders/png/scanlines.js';
 import { frameDecoding } from './producers/formats/gif/frame-decoder.js';
@@ -21,6 +23,8 @@ const host = new Host([
   scanlineFiltering,
   indexing,
   recoding,
+  gifPatching,
+  webpPatching,
 ]);
 
 parentPort?.on('message', (request: Request) => {

@@ -9,14 +9,12 @@ export interface Change {
   duration: number;
 }
 
-/** Each frame as the least area that differs from the one before, with its corner on a multiple of `grid`. */
-export async function* changesOf(moments: AsyncIterable<Moment>, grid = 1): AsyncGenerator<Change> {
+/** Each frame as the least area that differs from the one before. */
+export async function* changesOf(moments: AsyncIterable<Moment>): AsyncGenerator<Change> {
   let shown: Canvas | undefined;
   for await (const { canvas, dirty, duration } of moments) {
     const changed = shown ? dirty && boundsOfDifference(shown, canvas, dirty) : wholeOf(canvas);
-    const { x, y, width, height } = changed ?? ONE_PIXEL;
-    const [left, top] = [x % grid, y % grid];
-    const pixels = canvas.snapshot({ x: x - left, y: y - top, width: width + left, height: height + top });
+    const pixels = canvas.snapshot(changed ?? ONE_PIXEL);
     shown ??= new Canvas(canvas);
     shown.paint(pixels);
     yield { pixels, duration };
@@ -38,7 +36,7 @@ function boundsOfDifference(a: Canvas, b: Canvas, area: Rect): Rect | undefined 
 }
 
 /** The bounds of the pixels in `area` that pass `test`, which gets their place on a canvas of `width`. */
-export function boundsWhere(area: Rect, width: number, test: (at: number) => boolean): Rect | undefined {
+function boundsWhere(area: Rect, width: number, test: (at: number) => boolean): Rect | undefined {
   let bounds: Rect | undefined;
   for (let y = area.y; y < area.y + area.height; y++) {
     let [left, right] = [area.x, area.x + area.width];

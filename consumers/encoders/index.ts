@@ -1,6 +1,6 @@
 import { apngEncoder } from './apng.js';
 import type { Encoder } from './encoder.js';
-import { gifEncoder } from './gif/gif.js';
+import { gifEncoder } from './gif.js';
 import { jpegEncoder } from './jpeg.js';
 import { pngEncoder } from './png.js';
 import { webpEncoder } from './webp.js';

@@ -3,7 +3,7 @@ import { describeSize } from '../../src/pixels/geometry.js';
 import { ImageError } from '../../src/protocol/errors.js';
 import type { InitEvent } from '../../src/protocol/events.js';
 import type { Encoder } from '../encoders/encoder.js';
-import { gifEncoder } from '../encoders/gif/gif.js';
+import { gifEncoder } from '../encoders/gif.js';
 import { encoderNamed } from '../encoders/index.js';
 import { jpegEncoder } from '../encoders/jpeg.js';
 import { pngEncoder } from '../encoders/png.js';

@@ -1,7 +1,7 @@
 import { descriptiveTags } from '../../../src/containers/descriptive-tags.js';
 import { setDensity, Tag } from '../../../src/containers/exif.js';
 import { integerValue, type Tags } from '../../../src/containers/tags.js';
-import type { Target } from './kept.js';
+import type { Target } from './target.js';
 
 const RIGHTS: number[] = [Tag.artist, Tag.copyright, Tag.windowsAuthor];
 export const SRGB = 1;

@@ -7,7 +7,7 @@ import {
   type XmlElement,
   type XmlNode,
 } from '../../../src/containers/xml.js';
-import type { Target } from './kept.js';
+import type { Target } from './target.js';
 import { isEmbeddedFile, isRight, isStale, isStaleNamespace, truthOf } from './xmp-properties.js';
 
 /** The namespaces of what holds the properties. */

@@ -4,12 +4,12 @@ import { densityIn, exifTags, isLittleEndianExif, setDensity } from '../../../sr
 import type { Resource } from '../../../src/containers/photoshop.js';
 import { encodeTags } from '../../../src/containers/tags.js';
 import { parseXml } from '../../../src/containers/xml.js';
-import type { Size } from '../../../src/pixels/geometry.js';
 import type { InitEvent } from '../../../src/protocol/events.js';
 import type { MetadataNotes } from '../../../src/protocol/metadata.js';
 import { keptExif } from './kept-exif.js';
 import { keptResources } from './kept-resources.js';
 import { keptXmp, textOfXmp } from './kept-xmp.js';
+import type { Target } from './target.js';
 
 /** What a new file is to say, as far as its format can. */
 export interface KeptMetadata {
@@ -19,13 +19,6 @@ export interface KeptMetadata {
   /** IPTC, and Photoshop's two notes on copyright. */
   resources?: Resource[];
   density?: Density;
-}
-
-/** The new picture, which the metadata has to be true of. */
-export interface Target extends Size {
-  orientation: number;
-  density: Density | undefined;
-  onlyRights: boolean;
 }
 
 /** From here on, an orientation exchanges width and height. */

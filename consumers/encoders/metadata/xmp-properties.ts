@@ -2,8 +2,8 @@
 import { fractionOf } from '../../../src/containers/density.js';
 import { INCHES } from '../../../src/containers/exif.js';
 import type { Name } from '../../../src/containers/xml.js';
-import type { Target } from './kept.js';
 import { SRGB } from './kept-exif.js';
+import type { Target } from './target.js';
 
 const TIFF = 'ns.adobe.com/tiff/1.0';
 const EXIF = 'ns.adobe.com/exif/1.0';

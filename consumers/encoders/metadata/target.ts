@@ -1,0 +1,9 @@
+import type { Density } from '../../../src/containers/density.js';
+import type { Size } from '../../../src/pixels/geometry.js';
+
+/** The new picture, which the metadata has to be true of. */
+export interface Target extends Size {
+  orientation: number;
+  density: Density | undefined;
+  onlyRights: boolean;
+}

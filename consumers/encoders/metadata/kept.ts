@@ -9,7 +9,6 @@ import type { MetadataNotes } from '../../../src/protocol/metadata.js';
 import { keptExif } from './kept-exif.js';
 import { keptResources } from './kept-resources.js';
 import { keptXmp, textOfXmp } from './kept-xmp.js';
-import type { Target } from './target.js';
 
 /** What a new file is to say, as far as its format can. */
 export interface KeptMetadata {

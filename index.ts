@@ -14,3 +14,4 @@ export { defaultFormats } from './producers/formats/index.js';
 export { ImageProducer, type ImageProducerOptions } from './producers/image-producer.js';
 export type { ByteReader } from './src/bytes/byte-reader.js';
 export type { Metadata } from './src/protocol/metadata.js';
+export type { Variant } from './stores/variant.js';

@@ -6,7 +6,7 @@ import { writerOf } from '../src/bytes/stream-writer.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { XImageProducer } from '../src/protocol/contracts.js';
 import type { OutputFormat } from './encoders/encoder.js';
-import { ENCODERS, encoderForPath } from './encoders/index.js';
+import { ENCODERS, encoderForPath, encoderNamed } from './encoders/index.js';
 import { replaceFile } from './output/atomic-file.js';
 import type { FileFacts } from './output/encoding.js';
 import { encodeWith } from './output/encoding.js';
@@ -50,7 +50,7 @@ export function writePng(producer: XImageProducer, output: Writable): Promise<vo
 /** The checked options for a file, whose name gives the format unless they do. */
 export function optionsForPath(path: string, options: EncodeOptions): EncodeOptions & { format: OutputFormat } {
   checkEncodeOptions(options);
-  const format = options.format ?? encoderForPath(path)?.name;
+  const format = (encoderNamed(options.format) ?? encoderForPath(path))?.name;
   if (!format) {
     const known = ENCODERS.flatMap(({ extensions }) => extensions).join(', ');
     throw new IllegalArgumentException(

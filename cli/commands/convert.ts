@@ -2,6 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
+import { encoderNamed } from '../../consumers/encoders/index.js';
 import type { EncodeOptions } from '../../consumers/output/options.js';
 import { checkEncodeOptions } from '../../consumers/output/options.js';
 import { probe } from '../../consumers/probe.js';
@@ -93,7 +94,12 @@ async function planOf(inputs: string[], options: ConvertOptions, signal: AbortSi
     );
     return { type: 'init', width, height, info };
   }
-  return planConversions(inputs, { output, format, skipExisting: options.skipExisting, headerOf });
+  return planConversions(inputs, {
+    output,
+    format: encoderNamed(format)?.name,
+    skipExisting: options.skipExisting,
+    headerOf,
+  });
 }
 
 /** Resolves to `undefined` after a failure, which it reports. */

@@ -16,8 +16,17 @@ export const ENCODERS: readonly Encoder[] = [
   tiffEncoder,
 ];
 
-export function encoderNamed(name: string): Encoder | undefined {
-  return ENCODERS.find((encoder) => encoder.name === name);
+const BY_NAME = new Map<string, Encoder>([
+  ...ENCODERS.map((encoder) => [encoder.name, encoder] as const),
+  ['jpg', jpegEncoder],
+  ['tif', tiffEncoder],
+]);
+
+/** Every way to name a format. */
+export const FORMAT_NAMES = [...BY_NAME.keys()];
+
+export function encoderNamed(name: string | undefined): Encoder | undefined {
+  return name === undefined ? undefined : BY_NAME.get(name);
 }
 
 export function encoderForPath(path: string): Encoder | undefined {

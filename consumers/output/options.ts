@@ -5,12 +5,12 @@ import { HIGHEST_DENSITY } from '../../src/containers/density.js';
 import type { Background } from '../../src/pixels/color.js';
 import { colorOf } from '../../src/pixels/color.js';
 import type { CodecOptions, OutputFormat } from '../encoders/encoder.js';
-import { ENCODERS, encoderNamed } from '../encoders/index.js';
+import { encoderNamed, FORMAT_NAMES } from '../encoders/index.js';
 
 /** How an image is encoded. */
 export interface EncodeOptions extends CodecOptions {
   /** Default: a path's extension, else what `accept` allows, else the source's format if it can be written, else `png`. */
-  format?: OutputFormat;
+  format?: OutputFormat | 'jpg' | 'tif';
   /** What a JPEG is flattened on. Default: white. */
   background?: Background;
   /** `false` takes the first frame. Default: true. */
@@ -45,15 +45,9 @@ export function checkEncodeOptions(options: EncodeOptions): void {
     throw new IllegalArgumentException(`The options must be an object, such as { format: 'webp' }, not ${options}`);
   }
   const { format, quality, effort, chromaSubsampling, background, accept, keepMetadata, density } = options;
-  if (format !== undefined)
-    checkOneOf(
-      'format',
-      format,
-      ENCODERS.map(({ name }) => name),
-    );
+  if (format !== undefined) checkOneOf('format', format, FORMAT_NAMES);
   if (quality !== undefined) checkInteger('quality', quality, 1, 100);
-  if (effort !== undefined)
-    checkInteger('effort', effort, ...((format && encoderNamed(format)?.efforts) ?? ([0, 10] as const)));
+  if (effort !== undefined) checkInteger('effort', effort, ...(encoderNamed(format)?.efforts ?? ([0, 10] as const)));
   if (chromaSubsampling !== undefined) checkOneOf('chromaSubsampling', chromaSubsampling, ['4:2:0', '4:4:4']);
   if (background !== undefined) colorOf(background);
   if (typeof (accept ?? '') !== 'string') throw new IllegalArgumentException(`accept must be a string, not ${accept}`);

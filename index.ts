@@ -14,4 +14,8 @@ export { defaultFormats } from './producers/formats/index.js';
 export { ImageProducer, type ImageProducerOptions } from './producers/image-producer.js';
 export type { ByteReader } from './src/bytes/byte-reader.js';
 export type { Metadata } from './src/protocol/metadata.js';
+export type { StoredFile } from './stores/batch.js';
+export { folderStore } from './stores/folder.js';
+export type { ImageStore } from './stores/store.js';
+export { type StoredImage, type StoreImageOptions, storeImage } from './stores/store-image.js';
 export type { Variant } from './stores/variant.js';

@@ -23,3 +23,7 @@ export function isKey(key: string): boolean {
 export function checkKey(key: string): void {
   if (!isKey(key)) throw new IllegalArgumentException(`The key ${JSON.stringify(key)} is no path inside the store`);
 }
+
+export function fileNameOf(name: string, format: string): string {
+  return `${name}.${format === 'jpeg' ? 'jpg' : format}`;
+}

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path/posix';
 import { expect, test } from 'vitest';
 import { fromRoot } from './support/command.js';
 
-const files = ['src', 'producers', 'consumers', 'server', 'examples'].flatMap((folder) =>
+const files = ['src', 'producers', 'consumers', 'stores', 'server', 'examples'].flatMap((folder) =>
   readdirSync(fromRoot(folder), { recursive: true })
     .filter((name) => name.endsWith('.ts'))
     .map((name) => `${folder}/${name.replaceAll('\\', '/')}`),
@@ -42,12 +42,12 @@ test.each([
   [
     'producers import neither consumers nor the command',
     /^producers\//,
-    ({ target }) => !/^(consumers|server|cli)\//.test(target),
+    ({ target }) => !/^(consumers|stores|server|cli)\//.test(target),
   ],
   [
     'consumers import neither producers nor the command',
     /^consumers\//,
-    ({ target }) => !/^(producers|server|cli)\//.test(target),
+    ({ target }) => !/^(producers|stores|server|cli)\//.test(target),
   ],
   [
     "no format imports another's internals",

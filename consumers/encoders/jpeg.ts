@@ -20,7 +20,7 @@ import { finish, given, loadRgb } from './sharp.js';
 
 /** Up to here a picture goes in one call, whose optimised codes make it smaller. */
 const ONE_CALL_PIXELS = 1 << 19;
-const BAND_PIXELS = 500_000;
+const BAND_PIXELS = 400_000;
 const BANDS_IN_FLIGHT = 2;
 /** Whole MCUs, whether chroma is subsampled or not. */
 const ROW_STEP = 16;

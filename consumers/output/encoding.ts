@@ -45,10 +45,11 @@ export async function startEncoding(
   producer: XImageProducer,
   options: EncodeOptions,
   signal: AbortSignal,
+  defaultFormatFor?: (init: InitEvent) => OutputFormat,
 ): Promise<Encoding> {
   const source = follow(producer, { signal, demand: withoutPreviews });
   const init = await takeHeader(source);
-  const encoder = encoderFor(init, options);
+  const encoder = encoderFor(init, { ...options, format: options.format ?? defaultFormatFor?.(init) });
   const format = encoder.name;
   const facts: FileFacts = {
     format,

@@ -1,8 +1,4 @@
-/** Pixels per inch. */
-export interface Density {
-  x: number;
-  y: number;
-}
+import type { Density } from '../protocol/metadata.js';
 
 /** How many of a unit make an inch. */
 export const PER_INCH = { inch: 1, centimetre: 2.54, metre: 0.0254 } as const;

@@ -1,6 +1,7 @@
 import { spells } from '../bytes/bytes.js';
 import { unless } from '../protocol/errors.js';
-import { type Density, densityOf, fractionOf, PER_INCH } from './density.js';
+import type { Density } from '../protocol/metadata.js';
+import { densityOf, fractionOf, PER_INCH } from './density.js';
 import { Directories, isTiff } from './ifd.js';
 import { integerValue, numberIn, rationalValue, readTags, type Tags } from './tags.js';
 

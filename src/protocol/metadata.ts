@@ -1,4 +1,9 @@
-import type { Density } from '../containers/density.js';
+/** Pixels per inch. */
+export interface Density {
+  x: number;
+  y: number;
+}
+
 import { copyOf } from '../pixels/pixels.js';
 
 /** A file's metadata, as it is stored there. */

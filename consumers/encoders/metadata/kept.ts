@@ -1,11 +1,10 @@
 import { concat } from '../../../src/bytes/bytes.js';
-import type { Density } from '../../../src/containers/density.js';
 import { densityIn, exifTags, isLittleEndianExif, setDensity } from '../../../src/containers/exif.js';
 import type { Resource } from '../../../src/containers/photoshop.js';
 import { encodeTags } from '../../../src/containers/tags.js';
 import { parseXml } from '../../../src/containers/xml.js';
 import type { InitEvent } from '../../../src/protocol/events.js';
-import type { MetadataNotes } from '../../../src/protocol/metadata.js';
+import type { Density, MetadataNotes } from '../../../src/protocol/metadata.js';
 import { keptExif } from './kept-exif.js';
 import { keptResources } from './kept-resources.js';
 import { keptXmp, textOfXmp } from './kept-xmp.js';

@@ -1,13 +1,14 @@
 import { ByteQueue } from '../../../src/bytes/byte-queue.js';
 import type { ByteReader } from '../../../src/bytes/byte-reader.js';
 import { concat, spells, viewOf } from '../../../src/bytes/bytes.js';
-import { type Density, densityOf, PER_INCH } from '../../../src/containers/density.js';
+import { densityOf, PER_INCH } from '../../../src/containers/density.js';
 import { exifOrientation } from '../../../src/containers/exif.js';
 import { encodeSegment, isFrameHeader, Marker, START_OF_IMAGE, XMP_PREFIX } from '../../../src/containers/jpeg.js';
 import { PHOTOSHOP_PREFIX } from '../../../src/containers/photoshop.js';
 import type { Size } from '../../../src/pixels/geometry.js';
 import { corrupt, unsupported } from '../../../src/protocol/errors.js';
 import { enforce } from '../../../src/protocol/limits.js';
+import type { Density } from '../../../src/protocol/metadata.js';
 import type { DecodeContext } from '../../format.js';
 import { isUsableProfile } from '../icc.js';
 import type { Appendix } from './appendix.js';

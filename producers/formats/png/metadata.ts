@@ -1,9 +1,10 @@
 import { promisify } from 'node:util';
 import { inflate } from 'node:zlib';
 import { viewOf } from '../../../src/bytes/bytes.js';
-import { type Density, densityOf, PER_INCH } from '../../../src/containers/density.js';
+import { densityOf, PER_INCH } from '../../../src/containers/density.js';
 import { DATASET_MARKER, encodeResource, ResourceId } from '../../../src/containers/photoshop.js';
 import { PER_METRE, XMP_KEYWORD } from '../../../src/containers/png.js';
+import type { Density } from '../../../src/protocol/metadata.js';
 import type { DecodeContext } from '../../format.js';
 import type { Chunk, ChunkReader } from './chunk-reader.js';
 

@@ -4,14 +4,14 @@ import { defineConfig } from 'vitest/config';
 const source = (path: string): string => fileURLToPath(new URL(path, import.meta.url));
 
 /** Tests named `*.<suite>.test.ts` need more than a bare clone, or more time, and have a script of their own. */
-const SUITES = ['browser', 'redis', 'nginx', 'java', 'readers', 'package', 'stress', 'fuzz', 'scaling'];
+const SUITES = ['browser', 'redis', 'nginx', 's3', 'java', 'readers', 'package', 'stress', 'fuzz', 'scaling'];
 const filesOf = (suite: string): string => `test/**/*.${suite}.test.ts`;
 
 export default defineConfig({
   resolve: {
     alias: [
       { find: /^rasterflow$/, replacement: source('index.ts') },
-      { find: /^rasterflow\/(browser|heic|java|server)$/, replacement: source('$1.ts') },
+      { find: /^rasterflow\/(browser|heic|java|s3|server)$/, replacement: source('$1.ts') },
     ],
   },
   test: {

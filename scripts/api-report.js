@@ -57,6 +57,7 @@ const snapshots = {
   'index.api.md': typesOf('index'),
   'heic.api.md': typesOf('heic'),
   'java.api.md': typesOf('java'),
+  's3.api.md': typesOf('s3'),
   'server.api.md': typesOf('server'),
   'browser.txt': `${Object.keys(await import('../dist/browser.js')).join('\n')}\n`,
   'commands.txt': `${[...flags, '', ...routes].join('\n')}\n`,

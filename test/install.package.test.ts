@@ -16,6 +16,8 @@ const ENTRIES = Object.keys(JSON.parse(readFileSync(fromRoot('package.json'), 'u
 /** The project that installs the tarball, with the tools that a user's project may have and this one has not. */
 const user = join(folder, 'tarball');
 const USER_TOOLS = ['jest@30.5.2', 'typescript@5.9.3'];
+/** The lock file's release, since later ones drop Node 20. */
+const S3_SDK = `@aws-sdk/client-s3@${JSON.parse(readFileSync(fromRoot('package-lock.json'), 'utf8')).packages['node_modules/@aws-sdk/client-s3'].version}`;
 const COMPILERS = { '5.9': join(user, 'node_modules/.bin/tsc'), 7: tool('tsc') };
 let tarball;
 
@@ -60,7 +62,7 @@ beforeAll(async () => {
     folder,
     run(fromRoot('.'), 'npm', 'pack', '--silent', '--pack-destination', folder).trim().split('\n').at(-1),
   );
-  install('tarball', tarball, ...USER_TOOLS);
+  install('tarball', tarball, S3_SDK, ...USER_TOOLS);
   await picture(64, 48).jpeg().toFile(join(user, 'in.jpg'));
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
@@ -108,6 +110,13 @@ test('HEIC needs libheif-js, which is not installed with the package', () => {
     expect(run(project, process.execPath, ...flags, '--input-type=commonjs', '-e', script)).toBe('75\n');
   }
   expect(existsSync(join(project, 'out.png'))).toBe(true);
+});
+
+test('only rasterflow/s3 needs the AWS SDK, which is not installed with the package', () => {
+  const project = install('no-sdk', tarball);
+  const load = (entry) => run(project, process.execPath, '--input-type=module', '-e', `import '${entry}';`);
+  for (const entry of ENTRIES.filter((entry) => entry !== 'rasterflow/s3')) load(entry);
+  expect(() => load('rasterflow/s3')).toThrow(/Cannot find \w+ '@aws-sdk\/client-s3'/);
 });
 
 /** Streams a JPEG through the kernels and sharp, with `rasterflow` and `fs` in scope, and gives 'webp 32 24'. */

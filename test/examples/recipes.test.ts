@@ -10,7 +10,7 @@ import { picture } from '../support/builders/pictures.js';
 import { fromRoot, node } from '../support/command.js';
 import { scratch } from '../support/files.js';
 
-test("the README's first program answers an upload with a placeholder, and writes its files", async () => {
+test("the README's first program stores an upload", async () => {
   const path = scratch();
   const [, sample] = /```ts\n(.*?)```/s.exec(readFileSync(fromRoot('README.md'), 'utf8'));
   const onFreePort = sample.replace(
@@ -26,10 +26,10 @@ test("the README's first program answers an upload with a placeholder, and write
 
   expect((await fetch(url, { method: 'POST', body: 'junk' })).status).toBe(422);
   const response = await fetch(url, { method: 'POST', body: await picture(2000, 1000).jpeg().toBuffer() });
-  expect(await response.text()).toMatch(/^[\w+/]{20,}=*$/);
-  for (const width of [1600, 400]) {
-    expect(await probe(new ImageProducer(path(`${width}.jpg`)))).toMatchObject({ width, height: width / 2 });
-  }
+  const { placeholder, original, variants } = await response.json();
+  expect(placeholder).toMatch(/^[\w+/]{20,}=*$/);
+  const files = [original, variants.large, variants.small].map(({ key }) => sharp(path('uploads', key)).metadata());
+  expect((await Promise.all(files)).map(({ width }) => width)).toEqual([2000, 1600, 400]);
 });
 
 test('the cuts of an animation are where its picture changes much', async () => {

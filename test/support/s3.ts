@@ -8,6 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import {
   CreateBucketCommand,
   DeleteObjectCommand,
+  GetObjectCommand,
   ListMultipartUploadsCommand,
   ListObjectsV2Command,
   PutObjectCommand,
@@ -76,12 +77,13 @@ function spawnWeed(weed, folder, ports) {
   return child;
 }
 
-/** The port opens before the volumes take writes. */
+/** The port opens before the volumes can be written and read. */
 async function makeBucket(client) {
   await client.send(new CreateBucketCommand({ Bucket: BUCKET })).catch((error) => {
     if (!error.name.startsWith('BucketAlready')) throw error;
   });
   await client.send(new PutObjectCommand({ Bucket: BUCKET, Key: 'ready', Body: Buffer.alloc(4096) }));
+  await (await client.send(new GetObjectCommand({ Bucket: BUCKET, Key: 'ready' }))).Body.transformToByteArray();
   await client.send(new DeleteObjectCommand({ Bucket: BUCKET, Key: 'ready' }));
 }
 

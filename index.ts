@@ -6,6 +6,7 @@ export { type ImageResponseOptions, toImageResponse } from './consumers/image-re
 export type { EncodeOptions } from './consumers/output/options.js';
 export { writeRaw } from './consumers/raw-writer.js';
 export { readMetadata } from './consumers/read-metadata.js';
+export { withSharp } from './consumers/sharp/with-sharp.js';
 export { toSharp } from './consumers/to-sharp.js';
 export { writeImage, writePng } from './consumers/write-image.js';
 export type { ImageSource } from './producers/file-source.js';

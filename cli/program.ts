@@ -51,7 +51,10 @@ export function createProgram(signal: AbortSignal): Command {
         .argParser(flagParser(parseFit))
         .conflicts('fit'),
     )
-    .option('--position <where>', "what --cover keeps or where --contain puts it, such as top or 'left bottom'")
+    .option(
+      '--position <where>',
+      "what --cover keeps or where --contain puts it, such as top, 'left bottom' or the focal point 0.3,0.2; --cover also takes attention and entropy",
+    )
     .option(
       '--format <name>',
       "jpeg, png, apng, webp, gif, avif or tiff; by default the output's extension, or the input's format",

@@ -15,8 +15,10 @@ import { prepended } from '../src/async/prepended.js';
 import { quietly } from '../src/async/promises.js';
 import { streamOf } from '../src/bytes/stream-of.js';
 import { events, takeHeader } from '../src/protocol/iterate.js';
+import type { Producer } from '../src/protocol/producer.js';
 import { WIRE_HEADERS } from '../src/wire/to-wire-stream.js';
 import { writeWire } from '../src/wire/write-wire.js';
+import { planVariant } from '../stores/variant.js';
 import type { Job } from './job.js';
 import type { Query } from './query.js';
 import { json, NO_SNIFF } from './router.js';
@@ -33,9 +35,10 @@ const deflateQuickly = (bytes: Uint8Array): Promise<Uint8Array> =>
 
 type Fields = Record<string, string>;
 
-function producerOf({ settings, signal }: Job, source: ImageSource, { fit, rate }: Query = {}): ImageProducer {
+function producerOf({ settings, signal }: Job, source: ImageSource, { fit = {}, rate }: Query = {}): Producer {
   const { limits, formats } = settings;
-  return new ImageProducer(rate ? slowStream(source, rate) : source, { limits, formats, fit, signal });
+  const decoder = new ImageProducer(rate ? slowStream(source, rate) : source, { limits, formats, signal });
+  return decoder.pipe(...planVariant(fit).operators);
 }
 
 export async function answerHeader(job: Job, source: ImageSource): Promise<Response> {
@@ -58,7 +61,7 @@ export function answerUnchanged(job: Job, caching: Fields): Response {
   return finished(job, respond(null, caching, 304));
 }
 
-async function answerWire(job: Job, producer: ImageProducer): Promise<Response> {
+async function answerWire(job: Job, producer: Producer): Promise<Response> {
   const sequence = job.explaining(events(producer));
   const records = writeWire(prepended(await takeHeader(sequence), sequence), deflateQuickly);
   return respond(bodyOf(job, records), WIRE_HEADERS);
@@ -66,7 +69,7 @@ async function answerWire(job: Job, producer: ImageProducer): Promise<Response> 
 
 async function answerEncoded(
   job: Job,
-  producer: ImageProducer,
+  producer: Producer,
   encoding: EncodeOptions,
   caching: Fields,
 ): Promise<Response> {

@@ -1,16 +1,17 @@
-import { ENCODERS } from '../consumers/encoders/index.js';
+import { encoderNamed, FORMAT_NAMES } from '../consumers/encoders/index.js';
 import { listsWebp } from '../consumers/output/choose-encoder.js';
 import type { EncodeOptions } from '../consumers/output/options.js';
 import { checkOneOf } from '../src/connection/arguments.js';
 import { messageOf } from '../src/protocol/errors.js';
-import { POSITION_NAMES, type ResizeOptions } from '../src/scaling/shape.js';
+import { isStrategy } from '../src/scaling/position.js';
+import type { Fitting } from '../stores/variant.js';
 import { badRequest } from './http-error.js';
 import type { Settings } from './options.js';
-import { checkSides, formatSize, parseFit, parseRate } from './values.js';
+import { checkSides, formatSize, parseFit, parsePosition, parseRate } from './values.js';
 
 /** What a request asks for. Two requests with equal queries get the same picture. */
 export interface Query {
-  fit?: ResizeOptions;
+  fit?: Fitting;
   /** Without it the answer is in the wire format. */
   encoding?: EncodeOptions;
   /** Bytes a second, to imitate a slow link. */
@@ -19,7 +20,7 @@ export interface Query {
 
 /** The parameter for each fit. */
 const FITS = { fit: 'inside', cover: 'cover', contain: 'contain' } as const;
-const FORMATS = ['auto', ...ENCODERS.map(({ name }) => name)] as const;
+const FORMATS = ['auto', ...FORMAT_NAMES];
 
 /** Throws a 400 that names the parameter which is wrong. Parameters that it does not know are left to caches. */
 export function queryOf(request: Request, settings: Settings): Query {
@@ -42,14 +43,11 @@ function encodingOf(parameters: URLSearchParams, accept: string | null): EncodeO
     return Number(text);
   });
   // This is all that matters of an Accept header, so browsers that spell it differently share an ETag.
-  return format === 'auto' ? { accept: listsWebp(accept) ? 'image/webp' : '', quality } : { format, quality };
+  if (format === 'auto') return { accept: listsWebp(accept) ? 'image/webp' : '', quality };
+  return { format: encoderNamed(format)?.name, quality };
 }
 
-function fitOf(
-  parameters: URLSearchParams,
-  { sizes, maxSide }: Settings,
-  isEncoded: boolean,
-): ResizeOptions | undefined {
+function fitOf(parameters: URLSearchParams, { sizes, maxSide }: Settings, isEncoded: boolean): Fitting | undefined {
   const [name, second] = (['fit', 'cover', 'contain'] as const).filter((each) => parameters.has(each));
   if (second) throw badRequest(`${name} and ${second} cannot go together`);
   // Only cover and contain enlarge.
@@ -65,7 +63,9 @@ function fitOf(
     if (fillsBox || isEncoded) checkSides({ width, height }, maxSide);
     return { width, height, fit: FITS[name] };
   });
-  return { ...box, position: parse(parameters, 'position', (text) => oneOf(text, POSITION_NAMES)) };
+  const position = parse(parameters, 'position', parsePosition);
+  if (isStrategy(position) && name !== 'cover') throw badRequest(`position=${position} needs cover`);
+  return { ...box, position };
 }
 
 function oneOf<T extends string>(text: string, allowed: readonly T[]): T {

@@ -2,6 +2,8 @@
 
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import type { Size } from '../src/pixels/geometry.js';
+import { POSITION_NAMES, STRATEGIES } from '../src/scaling/position.js';
+import type { Fitting } from '../stores/variant.js';
 
 /** `80000`; `500k` and `20MB`, which count in thousands; or `64MiB`, in 1024s. */
 export function bytesIn(text: string): number | undefined {
@@ -23,6 +25,17 @@ export function parseFit(text: string): Partial<Size> {
   if (width || height) return { width: Number(width) || undefined, height: Number(height) || undefined };
   throw new IllegalArgumentException(
     'A size is width x height, such as 400x300; one side may be left out, and one number is a square.',
+  );
+}
+
+/** A name such as `top` or `attention`, or a focal point such as `0.3,0.2`. */
+export function parsePosition(text: string): Fitting['position'] {
+  const names = [...POSITION_NAMES, ...STRATEGIES];
+  const [, x, y] = /^(\d+(?:\.\d+)?|\.\d+), ?(\d+(?:\.\d+)?|\.\d+)$/.exec(text)?.map(Number) ?? [];
+  const position = x <= 1 && y <= 1 ? { x, y } : names.find((name) => name === text);
+  if (position) return position;
+  throw new IllegalArgumentException(
+    `A position must be one of ${names.join(', ')}, or a focal point in shares from 0 to 1, such as 0.3,0.2.`,
   );
 }
 

@@ -1,26 +1,32 @@
 import { encoderNamed } from '../consumers/encoders/index.js';
 import type { EncodeOptions } from '../consumers/output/options.js';
 import { checkEncodeOptions, ENCODE_OPTIONS } from '../consumers/output/options.js';
+import { smartCrop } from '../consumers/sharp/smart-crop.js';
+import { checkOneOf } from '../src/connection/arguments.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import { warnOfUnknownOptions } from '../src/connection/unknown-options.js';
 import { resize } from '../src/operators/resize.js';
 import { messageOf } from '../src/protocol/errors.js';
 import type { Operator } from '../src/protocol/producer.js';
+import { isStrategy } from '../src/scaling/position.js';
 import type { ResizeOptions } from '../src/scaling/shape.js';
-import { RESIZE_OPTIONS } from '../src/scaling/shape.js';
+import { RESIZE_OPTIONS, shapeOf } from '../src/scaling/shape.js';
 
 /**
  * One output of a service, with the options of `resize` and of `encodeImage`. Its `fit` is `inside` by default, and
  * without a size it keeps the image's own.
  */
 export interface Variant extends Omit<ResizeOptions, 'position'>, Omit<EncodeOptions, 'background'> {
-  /** As for `resize`. */
-  position?: ResizeOptions['position'];
+  /** As for `resize`. With `cover`, `attention` and `entropy` have sharp choose, on the reduced picture or first frame. */
+  position?: ResizeOptions['position'] | 'attention' | 'entropy';
   /** Operators that follow the resize. */
   pipe?: readonly Operator[];
   /** A function cannot be hashed, so change this when `pipe` changes: it goes into the `ETag`. */
   version?: string | number;
 }
+
+/** The part of a variant that a query or a command's flags spell as a size and a position. */
+export type Fitting = Pick<Variant, 'width' | 'height' | 'fit' | 'position'>;
 
 /** What makes a variant. It serves any number of images. */
 export interface VariantPlan {
@@ -68,10 +74,17 @@ function planNamed(name: string, variant: Variant): VariantPlan {
   }
 }
 
-function resizingOf({ fit = 'inside', ...options }: ResizeOptions): Operator[] {
-  const { width, height, position } = options;
-  const wantsSize = width !== undefined || height !== undefined || fit !== 'inside' || position !== undefined;
-  return wantsSize ? [resize({ ...options, fit })] : [];
+function resizingOf({ fit = 'inside', position, ...options }: Variant): Operator[] {
+  const { width, height, withoutEnlargement = false } = options;
+  if (width === undefined && height === undefined && fit === 'inside' && position === undefined) {
+    checkOneOf('withoutEnlargement', withoutEnlargement, [true, false]);
+    return [];
+  }
+  if (!isStrategy(position)) return [resize({ ...options, fit, position })];
+  const shape = shapeOf({ ...options, fit }, fit);
+  if (fit !== 'cover') throw new IllegalArgumentException(`position ${position} needs the fit cover, not ${fit}`);
+  // With one side, nothing is cut off.
+  return [width && height ? smartCrop(shape, position) : resize({ ...options, fit })];
 }
 
 function isRecord(value: unknown): boolean {

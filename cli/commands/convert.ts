@@ -4,19 +4,19 @@ import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { encoderNamed } from '../../consumers/encoders/index.js';
 import type { EncodeOptions } from '../../consumers/output/options.js';
-import { checkEncodeOptions } from '../../consumers/output/options.js';
 import { probe } from '../../consumers/probe.js';
 import { writeImage, writeToFile } from '../../consumers/write-image.js';
+import { parsePosition } from '../../server/values.js';
 import { Semaphore } from '../../src/async/semaphore.js';
 import type { Size } from '../../src/pixels/geometry.js';
 import { messageOf } from '../../src/protocol/errors.js';
 import type { InitEvent } from '../../src/protocol/events.js';
-import type { ResizeOptions } from '../../src/scaling/shape.js';
-import { shapeOf } from '../../src/scaling/shape.js';
+import type { Fitting, VariantPlan } from '../../stores/variant.js';
+import { planVariant } from '../../stores/variant.js';
 import type { Conversion, Plan } from '../conversions.js';
 import { planConversions } from '../conversions.js';
 import { note, printable, reportFailure } from '../exit.js';
-import { openInput } from '../input.js';
+import { type Input, openInput } from '../input.js';
 import type { InputOptions } from '../input-options.js';
 import { approvalOf, type Survey, survey, warningsOf } from '../loss.js';
 import { showCount, showProgress } from '../progress-bar.js';
@@ -26,7 +26,7 @@ interface ConvertOptions extends InputOptions, Pick<EncodeOptions, 'format' | 'q
   skipExisting?: boolean;
   cover?: Partial<Size>;
   contain?: Partial<Size>;
-  position?: ResizeOptions['position'];
+  position?: string;
 }
 
 /** One more than the cores, so that none rests while a file is read or written. */
@@ -34,12 +34,11 @@ const AT_ONCE = availableParallelism() + 1;
 
 export async function run(
   inputs: string[],
-  flags: ConvertOptions,
+  options: ConvertOptions,
   signal: AbortSignal,
   command: Command,
 ): Promise<void> {
-  const options = { ...flags, fit: fitOf(flags) };
-  const plan = await planOf(inputs, options, signal).catch((error: unknown) =>
+  const { variant, ...plan } = await planOf(inputs, options, signal).catch((error: unknown) =>
     command.error(printable(`error: ${messageOf(error)}`)),
   );
   for (const { input, error } of plan.failures) reportFailure(input, error);
@@ -52,7 +51,7 @@ export async function run(
   const results = await Promise.all(
     conversions.map((conversion) =>
       turns.run(async () => {
-        const converted = signal.aborted ? undefined : await convert(conversion, options, signal, isSingle);
+        const converted = signal.aborted ? undefined : await convert(conversion, variant, options, signal, isSingle);
         progress?.();
         return converted;
       }),
@@ -78,46 +77,54 @@ function isByDefault({ output }: Conversion, options: ConvertOptions): boolean {
   return !options.format && (output === '-' || output !== options.output);
 }
 
-function fitOf({ fit, cover, contain, position }: ConvertOptions): ResizeOptions | undefined {
-  return cover || contain ? { ...(cover ?? contain), fit: cover ? 'cover' : 'contain', position } : fit;
+function fittingOf({ fit, cover, contain, position }: ConvertOptions): Fitting | undefined {
+  const box = cover ?? contain;
+  if (position === undefined) return box ? { ...box, fit: cover ? 'cover' : 'contain' } : fit;
+  if (!box) throw new Error('--position needs --cover or --contain');
+  return { ...box, fit: cover ? 'cover' : 'contain', position: parsePosition(position) };
 }
 
-async function planOf(inputs: string[], options: ConvertOptions, signal: AbortSignal): Promise<Plan> {
-  const { output, format, fit, position } = options;
+/** The variant does the resizing, so the input comes without `--fit`. */
+function open(name: string, options: ConvertOptions, signal: AbortSignal): Promise<Input> {
+  return openInput(name, { ...options, fit: undefined }, signal);
+}
+
+async function planOf(
+  inputs: string[],
+  options: ConvertOptions,
+  signal: AbortSignal,
+): Promise<Plan & { variant: VariantPlan }> {
+  const { output, format, quality, keepMetadata, density, skipExisting } = options;
   if (output === '-' && process.stdout.isTTY) throw new Error('-o - writes binary data; pipe it or redirect it');
-  if (position !== undefined && !fit?.position) throw new Error('--position needs --cover or --contain');
-  if (fit) shapeOf(fit, 'inside');
-  checkEncodeOptions({ format });
+  const variant = planVariant({ ...fittingOf(options), format, quality, keepMetadata, density });
   async function headerOf(path: string): Promise<InitEvent> {
     const { width, height, ...info } = await probe(
-      (await openInput(path, { ...options, rate: undefined }, signal)).producer,
+      (await open(path, { ...options, rate: undefined }, signal)).producer,
     );
     return { type: 'init', width, height, info };
   }
-  return planConversions(inputs, {
-    output,
-    format: encoderNamed(format)?.name,
-    skipExisting: options.skipExisting,
-    headerOf,
-  });
+  const plan = await planConversions(inputs, { output, format: encoderNamed(format)?.name, skipExisting, headerOf });
+  return { ...plan, variant };
 }
 
 /** Resolves to `undefined` after a failure, which it reports. */
 async function convert(
   { input, output, format }: Conversion,
+  variant: VariantPlan,
   options: ConvertOptions,
   signal: AbortSignal,
   showsBytes: boolean,
 ): Promise<Survey | undefined> {
-  const encoding = { format, quality: options.quality, keepMetadata: options.keepMetadata, density: options.density };
+  const encoding = { ...variant.encoding, format };
   try {
-    const opened = await openInput(input, options, signal);
+    const opened = await open(input, options, signal);
     if (showsBytes) showProgress(opened);
     if (output !== options.output) await mkdir(dirname(output), { recursive: true });
-    const surveyed = survey(opened.producer, format);
+    const producer = opened.producer.pipe(...variant.operators);
+    const surveyed = survey(producer, format);
     const facts = await (output === '-'
-      ? writeImage(opened.producer, process.stdout, encoding)
-      : writeToFile(opened.producer, output, encoding, approvalOf(surveyed, input, output)));
+      ? writeImage(producer, process.stdout, encoding)
+      : writeToFile(producer, output, encoding, approvalOf(surveyed, input, output)));
     const warnings = [...(facts?.warnings ?? []), ...warningsOf(await surveyed, options.page)];
     for (const message of warnings) note(input, `warning: ${message}`);
     return await surveyed;

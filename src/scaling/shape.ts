@@ -4,31 +4,11 @@ import type { Background, Color } from '../pixels/color.js';
 import { colorOf } from '../pixels/color.js';
 import type { Rect, Size } from '../pixels/geometry.js';
 import { wholeOf } from '../pixels/geometry.js';
+import type { Anchor } from './position.js';
+import { anchorOf, originOf } from './position.js';
 import type { Sizing } from './scaling.js';
 
 const FITS = ['fill', 'inside', 'cover', 'contain', 'outside'] as const;
-
-/** sharp's words for each position, with how far it lies to the right and down. */
-const POSITIONS = {
-  centre: [0.5, 0.5],
-  center: [0.5, 0.5],
-  top: [0.5, 0],
-  'right top': [1, 0],
-  right: [1, 0.5],
-  'right bottom': [1, 1],
-  bottom: [0.5, 1],
-  'left bottom': [0, 1],
-  left: [0, 0.5],
-  'left top': [0, 0],
-  north: [0.5, 0],
-  northeast: [1, 0],
-  east: [1, 0.5],
-  southeast: [1, 1],
-  south: [0.5, 1],
-  southwest: [0, 1],
-  west: [0, 0.5],
-  northwest: [0, 0],
-} as const satisfies Record<NonNullable<ResizeOptions['position']>, readonly number[]>;
 
 /** A box, and how an image is fitted to it. A side that is left out follows from the other, in proportion. */
 export interface ResizeOptions extends Partial<Size> {
@@ -38,7 +18,10 @@ export interface ResizeOptions extends Partial<Size> {
    * adds borders. Default: `fill` for `resize`, and `inside` for the producer's `fit` option.
    */
   fit?: 'fill' | 'inside' | 'cover' | 'contain' | 'outside';
-  /** The part that `cover` keeps, or where `contain` puts the image. Default: `centre`. */
+  /**
+   * The part that `cover` keeps, or where `contain` puts the image. `{ x, y }` is a focal point, in shares of the
+   * upright picture from 0 to 1, which comes as near the middle as it can. Default: `centre`.
+   */
   position?:
     | 'centre'
     | 'center'
@@ -47,37 +30,49 @@ export interface ResizeOptions extends Partial<Size> {
     | `${'left' | 'right'}${'' | ' top' | ' bottom'}`
     | `${'north' | 'south'}${'' | 'east' | 'west'}`
     | 'east'
-    | 'west';
+    | 'west'
+    | { x: number; y: number };
   /** The borders of `contain`. `alpha` runs from 0 to 1. Default: transparent. */
   background?: Background | { r: number; g: number; b: number; alpha: number };
+  /** Never scales up. `fill`, `cover` and `outside` may then give less than the box, and `contain` adds wider borders. */
+  withoutEnlargement?: boolean;
 }
 
-export const POSITION_NAMES = Object.keys(POSITIONS) as (keyof typeof POSITIONS)[];
-export const RESIZE_OPTIONS = ['width', 'height', 'fit', 'position', 'background'];
+export const RESIZE_OPTIONS = ['width', 'height', 'fit', 'position', 'background', 'withoutEnlargement'];
 
 /** Checked `ResizeOptions`. */
 export interface Shape extends Partial<Size> {
   fit: (typeof FITS)[number];
-  anchor: readonly [right: number, down: number];
+  anchor: Anchor;
   background: Color;
+  withoutEnlargement: boolean;
 }
 
 /** Throws `IllegalArgumentException`, with the name of the option that is wrong. */
 export function shapeOf(options: ResizeOptions, defaultFit: Shape['fit']): Shape {
-  const { width, height, fit = defaultFit, position = 'centre', background } = options ?? {};
+  const {
+    width,
+    height,
+    fit = defaultFit,
+    position = 'centre',
+    background,
+    withoutEnlargement = false,
+  } = options ?? {};
   if (width === undefined && height === undefined) {
     throw new IllegalArgumentException('A size needs a width, a height or both');
   }
   if (width !== undefined) checkInteger('width', width, 1);
   if (height !== undefined) checkInteger('height', height, 1);
   checkOneOf('fit', fit, FITS);
-  checkOneOf('position', position, POSITION_NAMES);
+  checkOneOf('withoutEnlargement', withoutEnlargement, [true, false]);
   const color = background === undefined ? ([0, 0, 0, 0] as const) : colorOf(background);
-  return { width, height, fit, anchor: POSITIONS[position], background: color };
+  return { width, height, fit, anchor: anchorOf(position), background: color, withoutEnlargement };
 }
 
 /** The scaling that comes first in any shape. */
-export function sizingOf({ width, height, fit }: Shape, source: Size): Sizing {
+export function sizingOf(shape: Shape, source: Size): Sizing {
+  const { fit } = shape;
+  const { width, height } = shape.withoutEnlargement ? atMost(shape, source) : shape;
   if (fit === 'inside') {
     return {
       fit,
@@ -91,8 +86,16 @@ export function sizingOf({ width, height, fit }: Shape, source: Size): Sizing {
 }
 
 /** The result's place on the `scaled` image: a part of it for `cover`, and an area around it for `contain`. */
-export function viewOfShape({ width, height, fit, anchor }: Shape, scaled: Size): Rect {
-  if (!width || !height || (fit !== 'cover' && fit !== 'contain')) return wholeOf(scaled);
-  const [x, y] = [scaled.width - width, scaled.height - height].map((spare, axis) => Math.ceil(spare * anchor[axis]));
-  return { x, y, width, height };
+export function viewOfShape(shape: Shape, scaled: Size): Rect {
+  const { fit, anchor, withoutEnlargement } = shape;
+  // With one side there is nothing to cut or to add, unless the image may not grow to that side.
+  const hasBox = (shape.width && shape.height) || withoutEnlargement;
+  if (!hasBox || (fit !== 'cover' && fit !== 'contain')) return wholeOf(scaled);
+  const box = fit === 'cover' && withoutEnlargement ? atMost(shape, scaled) : shape;
+  const { width = scaled.width, height = scaled.height } = box;
+  return { ...originOf({ width, height }, scaled, anchor), width, height };
+}
+
+function atMost({ width, height }: Partial<Size>, most: Size): Partial<Size> {
+  return { width: width && Math.min(width, most.width), height: height && Math.min(height, most.height) };
 }

@@ -14,7 +14,8 @@ import { DerivedProducer } from './derived-producer.js';
 export interface Step {
   /** Translates demand: `ask` puts the header after the step to its consumers. Without it, the step needs everything. */
   demand?(offer: Offer, ask: (offer: Offer) => Promise<Demand>): Promise<Demand>;
-  transform(events: AsyncGenerator<ImageEvent>): AsyncIterable<ImageEvent>;
+  /** `signal` aborts when the production ends. */
+  transform(events: AsyncGenerator<ImageEvent>, signal: AbortSignal): AsyncIterable<ImageEvent>;
 }
 
 /** The demand of a step that does the same at any size, and leaves the header as it is. */
@@ -42,7 +43,8 @@ class Stepped extends DerivedProducer {
   ): AsyncGenerator<ImageEvent> {
     try {
       const step = this.#newStep();
-      const events = step.transform(upstream((offer) => step.demand?.(offer, (next) => demandOf(production, next))));
+      const source = upstream((offer) => step.demand?.(offer, (next) => demandOf(production, next)));
+      const events = step.transform(source, production.signal);
       yield* this.#trusted ? events : checked(events, NO_LIMITS);
     } catch (error) {
       throw toImageError(error, 'CONSUMER_FAILED', 'An operator failed');

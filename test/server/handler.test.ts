@@ -119,7 +119,7 @@ test('a shared cache may keep neither the wire format, a failure nor an answer t
 });
 
 test.each([
-  ['format=jpg', /^format .*jpeg/],
+  ['format=bmp', /^format .*jpeg/],
   ['format=png&quality=1e1', /^quality/],
   ['format=png&fit=8193x', /^fit .*8192/],
   ['cover=9000x9000', /^cover .*8192/],

@@ -8,7 +8,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import {
   CreateBucketCommand,
   DeleteObjectCommand,
-  GetObjectCommand,
   ListMultipartUploadsCommand,
   ListObjectsV2Command,
   PutObjectCommand,
@@ -77,13 +76,13 @@ function spawnWeed(weed, folder, ports) {
   return child;
 }
 
-/** The port opens before the volumes can be written and read. */
 async function makeBucket(client) {
   await client.send(new CreateBucketCommand({ Bucket: BUCKET })).catch((error) => {
     if (!error.name.startsWith('BucketAlready')) throw error;
   });
-  await client.send(new PutObjectCommand({ Bucket: BUCKET, Key: 'ready', Body: Buffer.alloc(4096) }));
-  await (await client.send(new GetObjectCommand({ Bucket: BUCKET, Key: 'ready' }))).Body.transformToByteArray();
+  // A new master holds the second write for some 20 s, while it waits for more volume servers. No test should pay that.
+  for (const Body of ['first', 'second'])
+    await client.send(new PutObjectCommand({ Bucket: BUCKET, Key: 'ready', Body }));
   await client.send(new DeleteObjectCommand({ Bucket: BUCKET, Key: 'ready' }));
 }
 

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { constants, deflate } from 'node:zlib';
 import { encoderFor } from '../consumers/output/choose-encoder.js';
-import { startEncoding } from '../consumers/output/encoding.js';
+import { type FormatFor, startEncoding } from '../consumers/output/encoding.js';
 import { inOrder } from '../consumers/output/in-order.js';
 import type { EncodeOptions } from '../consumers/output/options.js';
 import { probe } from '../consumers/probe.js';
@@ -14,11 +14,12 @@ import { slowStream } from '../producers/throttle.js';
 import { prepended } from '../src/async/prepended.js';
 import { quietly } from '../src/async/promises.js';
 import { streamOf } from '../src/bytes/stream-of.js';
+import type { InitEvent } from '../src/protocol/events.js';
 import { events, takeHeader } from '../src/protocol/iterate.js';
 import type { Producer } from '../src/protocol/producer.js';
 import { WIRE_HEADERS } from '../src/wire/to-wire-stream.js';
 import { writeWire } from '../src/wire/write-wire.js';
-import { planVariant } from '../stores/variant.js';
+import { firstThatHolds } from './auto-format.js';
 import type { Job } from './job.js';
 import type { Query } from './query.js';
 import { json, NO_SNIFF } from './router.js';
@@ -35,10 +36,14 @@ const deflateQuickly = (bytes: Uint8Array): Promise<Uint8Array> =>
 
 type Fields = Record<string, string>;
 
-function producerOf({ settings, signal }: Job, source: ImageSource, { fit = {}, rate }: Query = {}): Producer {
+function producerOf(
+  { settings, signal }: Job,
+  source: ImageSource,
+  { operators = [], rate }: Partial<Query> = {},
+): Producer {
   const { limits, formats } = settings;
   const decoder = new ImageProducer(rate ? slowStream(source, rate) : source, { limits, formats, signal });
-  return decoder.pipe(...planVariant(fit).operators);
+  return decoder.pipe(...operators);
 }
 
 export async function answerHeader(job: Job, source: ImageSource): Promise<Response> {
@@ -46,15 +51,23 @@ export async function answerHeader(job: Job, source: ImageSource): Promise<Respo
 }
 
 /** `caching` is for an ordinary image. The wire format is never kept, since a failure travels inside it. */
-export async function answerImage(job: Job, source: ImageSource, query: Query, caching: Fields): Promise<Response> {
+export async function answerImage(
+  job: Job,
+  source: ImageSource,
+  query: Query,
+  caching: () => Fields,
+): Promise<Response> {
   const producer = producerOf(job, source, query);
-  const { encoding } = query;
+  const { encoding, auto = [] } = query;
+  const formatFor: FormatFor = (init) => firstThatHolds(auto, init, encoding?.animated);
   if (job.request.method === 'HEAD') {
     const { width, height, ...info } = await probe(producer);
-    const type = encoding && `image/${encoderFor({ type: 'init', width, height, info }, encoding).name}`;
-    return finished(job, respond(null, type ? { ...caching, 'content-type': type } : WIRE_HEADERS));
+    const init: InitEvent = { type: 'init', width, height, info };
+    const type =
+      encoding && `image/${encoderFor(init, { ...encoding, format: encoding.format ?? formatFor(init) }).name}`;
+    return finished(job, respond(null, type ? { ...caching(), 'content-type': type } : WIRE_HEADERS));
   }
-  return encoding ? answerEncoded(job, producer, encoding, caching) : answerWire(job, producer);
+  return encoding ? answerEncoded(job, producer, encoding, formatFor, caching) : answerWire(job, producer);
 }
 
 export function answerUnchanged(job: Job, caching: Fields): Response {
@@ -71,13 +84,14 @@ async function answerEncoded(
   job: Job,
   producer: Producer,
   encoding: EncodeOptions,
-  caching: Fields,
+  formatFor: FormatFor,
+  caching: () => Fields,
 ): Promise<Response> {
-  const { facts, parts } = await startEncoding(producer, encoding, job.signal);
+  const { facts, parts } = await startEncoding(producer, encoding, job.signal, formatFor);
   const file = job.explaining(inOrder(parts));
   const first = file.next();
   await Promise.race([first, sleep(STATUS_DELAY_MS, undefined, { ref: false })]);
-  return respond(bodyOf(job, resumed(first, file)), { ...caching, 'content-type': facts.mediaType });
+  return respond(bodyOf(job, resumed(first, file)), { ...caching(), 'content-type': facts.mediaType });
 }
 
 /** All of `chunks`, whose `first` has been asked for. */

@@ -6,6 +6,7 @@ import { streamOf } from '../src/bytes/stream-of.js';
 import { checkFunction, checkInteger } from '../src/connection/arguments.js';
 import { warnOfUnknownOptions } from '../src/connection/unknown-options.js';
 import { messageOf } from '../src/protocol/errors.js';
+import { joinVary, narrowest, ruleIn } from './cache-rule.js';
 import { breakOff, closeWithConnection, cutOffWhenStalled, lingerForUpload } from './connection.js';
 import { HttpError, notFound } from './http-error.js';
 import { refusal } from './router.js';
@@ -42,9 +43,9 @@ export function toNodeListener(
     lingerForUpload(outgoing, sendTimeoutMs);
     try {
       checkTarget(request, incoming);
-      return breaking(await handle(withUpload(request, incoming, outgoing)), outgoing);
+      return withRulesOf(outgoing, breaking(await handle(withUpload(request, incoming, outgoing)), outgoing));
     } catch (error) {
-      return refusal(error);
+      return withRulesOf(outgoing, refusal(error));
     }
   }
   const listener = getRequestListener((request, bindings) => answer(request, bindings as HttpBindings), {
@@ -74,6 +75,17 @@ function withUpload(request: Request, incoming: IncomingMessage, outgoing: Serve
   // Before Node's own listener, which cannot resume a request that is still being listened to.
   outgoing.prependOnceListener('finish', upload.release);
   return new Request(url, { method, headers, signal, body: streamOf(upload), duplex: 'half' } as RequestInit);
+}
+
+/** The answer's headers would replace those that middleware has set, and so could make a private image public. */
+function withRulesOf(outgoing: ServerResponse, response: Response): Response {
+  const set = { get: (name: string) => outgoing.getHeader(name)?.toString() ?? null };
+  const hasRule = outgoing.hasHeader('cache-control') || outgoing.hasHeader('expires');
+  if (!hasRule && !outgoing.hasHeader('vary')) return response;
+  const headers = new Headers(response.headers);
+  if (hasRule && headers.has('cache-control')) headers.set('cache-control', narrowest(ruleIn(headers), ruleIn(set)));
+  if (headers.has('vary')) headers.set('vary', joinVary(set.get('vary'), headers.get('vary')));
+  return new Response(response.body, { status: response.status, statusText: response.statusText, headers });
 }
 
 /** A failure of the body breaks the connection, and is one line in the log, where the adapter would print a stack. */

@@ -3,15 +3,18 @@ import type { ImageFormat } from '../producers/format.js';
 import { defaultFormats } from '../producers/formats/index.js';
 import { checkFormats } from '../producers/image-producer.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
-import { checkFunction, checkInteger } from '../src/connection/arguments.js';
+import { checkFunction, checkInteger, checkOneOf } from '../src/connection/arguments.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import { warnOfUnknownOptions } from '../src/connection/unknown-options.js';
 import { messageOf } from '../src/protocol/errors.js';
 import { type Limits, resolveLimits } from '../src/protocol/limits.js';
+import { planVariants, type Variant, type VariantPlan } from '../stores/variant.js';
+import { AUTO_FORMATS, type AutoFormat } from './auto-format.js';
 import { openFolder } from './libraries/folder.js';
 import type { Library } from './libraries/library.js';
 import { openLoader } from './libraries/loader.js';
 import { openOrigin } from './libraries/origin.js';
+import { checkKey } from './signing.js';
 import { checkSides, formatSize, parseFit } from './values.js';
 
 /** Where a handler finds its images, which is one of `origin`, `folder` and `load`, and what it may spend on them. */
@@ -21,6 +24,12 @@ export interface ImageHandlerOptions {
   folder?: string | URL;
   /** Gets the decoded path, which has no `..` in it, and returns any source, or `undefined` for 404. */
   load?(path: string, signal: AbortSignal): ImageSource | undefined | null | Promise<ImageSource | undefined | null>;
+  /** The only outputs that are served, as `?variant=<name>`. One without `format` goes by `Accept`. */
+  variants?: Record<string, Variant>;
+  /** Every request then needs a signature from `signImageUrl`, by one of these keys of at least 32 bytes. */
+  signingKeys?: readonly (string | Uint8Array)[];
+  /** What `auto` may choose, in order, for a client that lists it. Default: `['webp']`. */
+  autoFormats?: readonly ('avif' | 'webp')[];
   limits?: Partial<Limits>;
   /** The formats that are read. Default: `defaultFormats`. */
   formats?: readonly ImageFormat[];
@@ -39,16 +48,29 @@ export interface ImageHandlerOptions {
 }
 
 /** Checked options. */
-export interface Settings extends Required<Omit<ImageHandlerOptions, 'origin' | 'folder' | 'load' | 'sizes'>> {
+export interface Settings
+  extends Required<Omit<ImageHandlerOptions, 'origin' | 'folder' | 'load' | 'sizes' | 'variants' | 'signingKeys'>> {
   limits: Limits;
   /** As `formatSize` spells them. */
   sizes?: readonly string[];
+  variants?: Map<string, Output>;
+  signingKeys?: ImageHandlerOptions['signingKeys'];
+  /** With variants or keys, there are only ordinary images at `GET /images/<path>`. */
+  isGuarded: boolean;
+}
+
+/** How a picture is made, and a value that changes when that does. */
+export interface Output extends VariantPlan {
+  identity: unknown;
 }
 
 const OPTIONS = [
   'origin',
   'folder',
   'load',
+  'variants',
+  'signingKeys',
+  'autoFormats',
   'limits',
   'formats',
   'maxAge',
@@ -81,7 +103,36 @@ export function settingsOf(options: ImageHandlerOptions): Settings {
   checkInteger('deadlineMs', deadlineMs, 1, LONGEST_TIMER_MS);
   warnOfUnknownOptions('createImageHandler', options, OPTIONS);
   const sizes = options.sizes === undefined ? undefined : sizesOf(options.sizes, maxSide);
-  return { limits: resolveLimits(options.limits), formats, maxAge, sizes, maxSide, concurrency, queue, deadlineMs };
+  const bounds = { limits: resolveLimits(options.limits), sizes, maxSide, concurrency, queue, deadlineMs };
+  return { ...bounds, ...guardsOf(options), formats, maxAge };
+}
+
+function guardsOf(
+  options: ImageHandlerOptions,
+): Pick<Settings, 'variants' | 'signingKeys' | 'autoFormats' | 'isGuarded'> {
+  const { signingKeys, autoFormats = ['webp'] } = options;
+  if (!Array.isArray(autoFormats))
+    throw new IllegalArgumentException(`autoFormats must be a list, such as ['avif', 'webp']`);
+  for (const format of autoFormats) checkOneOf('Each of autoFormats', format, AUTO_FORMATS);
+  // `undefined` here is a variable that was not set, and must not leave the handler open.
+  if ('signingKeys' in options && !(Array.isArray(signingKeys) && signingKeys.length > 0)) {
+    throw new IllegalArgumentException('signingKeys must be a list of at least one key');
+  }
+  for (const [i, key] of signingKeys?.entries() ?? []) checkKey(`signingKeys[${i}]`, key);
+  const variants = options.variants === undefined ? undefined : outputsOf(options.variants, autoFormats);
+  return { variants, signingKeys: signingKeys?.slice(), autoFormats, isGuarded: Boolean(variants || signingKeys) };
+}
+
+/** A variant without a format has to suit each that `auto` may choose. */
+function outputsOf(variants: Record<string, Variant>, autoFormats: readonly AutoFormat[]): Map<string, Output> {
+  const outputs = new Map<string, Output>();
+  for (const [name, plan] of planVariants(variants)) {
+    const formats = plan.encoding.format ? [] : ([...autoFormats, 'jpeg', 'png', 'gif'] as const);
+    for (const format of formats) planVariants({ [name]: { ...plan.encoding, format } });
+    const options = Object.entries({ ...variants[name], pipe: variants[name].pipe?.length });
+    outputs.set(name, { ...plan, identity: options.sort(([a], [b]) => (a < b ? -1 : 1)) });
+  }
+  return outputs;
 }
 
 function sizesOf(sizes: readonly string[], maxSide: number): string[] {

@@ -1,50 +1,77 @@
 import { encoderNamed, FORMAT_NAMES } from '../consumers/encoders/index.js';
-import { listsWebp } from '../consumers/output/choose-encoder.js';
 import type { EncodeOptions } from '../consumers/output/options.js';
 import { checkOneOf } from '../src/connection/arguments.js';
 import { messageOf } from '../src/protocol/errors.js';
+import type { Operator } from '../src/protocol/producer.js';
 import { isStrategy } from '../src/scaling/position.js';
-import type { Fitting } from '../stores/variant.js';
+import { type Fitting, planVariant } from '../stores/variant.js';
+import { type AutoFormat, imageTypesIn } from './auto-format.js';
 import { badRequest } from './http-error.js';
-import type { Settings } from './options.js';
+import type { Output, Settings } from './options.js';
+import { checkSignature } from './signing.js';
 import { checkSides, formatSize, parseFit, parsePosition, parseRate } from './values.js';
 
-/** What a request asks for. Two requests with equal queries get the same picture. */
+/** What a request asks for. */
 export interface Query {
-  fit?: Fitting;
+  operators: Operator[];
   /** Without it the answer is in the wire format. */
   encoding?: EncodeOptions;
+  /** Where `Accept` chooses the format: those of `autoFormats` that it lists. That is all that matters of it. */
+  auto?: AutoFormat[];
+  /** Equal for two requests that get the same picture, given the same `auto`. */
+  identity: unknown;
+  /** When its signature runs out, in milliseconds since 1970. */
+  expiresAt: number;
   /** Bytes a second, to imitate a slow link. */
   rate?: number;
 }
 
 /** The parameter for each fit. */
 const FITS = { fit: 'inside', cover: 'cover', contain: 'contain' } as const;
+const PARAMETERS = [...Object.keys(FITS), 'position', 'format', 'quality', 'rate'];
 const FORMATS = ['auto', ...FORMAT_NAMES];
 
-/** Throws a 400 that names the parameter which is wrong. Parameters that it does not know are left to caches. */
-export function queryOf(request: Request, settings: Settings): Query {
+/** Throws a 403, or a 400 that names the parameter which is wrong. Parameters that it does not know are left to caches. */
+export function queryOf(request: Request, path: string, settings: Settings): Query {
+  const { variants, signingKeys, autoFormats, sizes, isGuarded } = settings;
   const parameters = new URL(request.url).searchParams;
-  const encoding = encodingOf(parameters, request.headers.get('accept'));
+  const expiresAt = signingKeys ? checkSignature(path, parameters, signingKeys) : Infinity;
+  const accepted = imageTypesIn(request.headers.get('accept'));
+  const isEncoded = isGuarded || parameters.has('format') || (request.method !== 'POST' && accepted.length > 0);
+  const { operators, encoding, identity } = variants
+    ? namedIn(parameters, variants)
+    : speltIn(parameters, settings, isEncoded);
+  // A low rate would let strangers hold a place for nothing.
   const rate = parse(parameters, 'rate', parseRate);
+  const query = { operators, identity, expiresAt, rate: sizes || isGuarded ? undefined : rate };
+  if (!isEncoded) return query;
+  if (encoding.format) return { ...query, encoding };
   return {
-    fit: fitOf(parameters, settings, encoding !== undefined),
-    encoding,
-    // `sizes` is for a handler that strangers reach, and a low rate would let them hold a place for nothing.
-    rate: settings.sizes ? undefined : rate,
+    ...query,
+    encoding: { ...encoding, accept: '' },
+    auto: autoFormats.filter((format) => accepted.includes(format)),
   };
 }
 
-function encodingOf(parameters: URLSearchParams, accept: string | null): EncodeOptions | undefined {
-  const format = parse(parameters, 'format', (text) => oneOf(text, FORMATS));
-  if (format === undefined) return undefined;
-  const quality = parse(parameters, 'quality', (text) => {
-    if (!/^([1-9]\d?|100)$/.test(text)) throw new Error('It is a whole number from 1 to 100.');
-    return Number(text);
-  });
-  // This is all that matters of an Accept header, so browsers that spell it differently share an ETag.
-  if (format === 'auto') return { accept: listsWebp(accept) ? 'image/webp' : '', quality };
-  return { format: encoderNamed(format)?.name, quality };
+function namedIn(parameters: URLSearchParams, variants: Map<string, Output>): Output {
+  const other = PARAMETERS.find((name) => parameters.has(name));
+  if (other) throw badRequest(`${other} is not allowed: only variants are served`);
+  const [name, second] = parameters.getAll('variant');
+  const output = second === undefined && variants.get(name);
+  if (!output) throw badRequest(`variant must be one of ${[...variants.keys()].join(', ')}`);
+  return output;
+}
+
+function speltIn(parameters: URLSearchParams, settings: Settings, isEncoded: boolean): Output {
+  const name = parse(parameters, 'format', (text) => oneOf(text, FORMATS));
+  const quality = isEncoded ? parse(parameters, 'quality', parseQuality) : undefined;
+  const variant = { ...fitOf(parameters, settings, isEncoded), format: encoderNamed(name)?.name, quality };
+  return { ...planVariant(variant), identity: variant };
+}
+
+function parseQuality(text: string): number {
+  if (!/^([1-9]\d?|100)$/.test(text)) throw new Error('It is a whole number from 1 to 100.');
+  return Number(text);
 }
 
 function fitOf(parameters: URLSearchParams, { sizes, maxSide }: Settings, isEncoded: boolean): Fitting | undefined {

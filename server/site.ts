@@ -32,8 +32,9 @@ export const SITE_ROUTES: readonly Route<Site>[] = [
   ['GET', '/images', async (_, { library }) => json((await library.list?.()) ?? [])],
 ];
 
-/** What `rasterflow serve` answers: the image handler, with the viewer and a health check around it. */
+/** What `rasterflow serve` answers: the image handler, with a health check and, unless it is guarded, the viewer. */
 export function siteOf(library: Library, settings: Settings): ImageHandler {
   const images = handlerOf(library, settings);
-  return (request) => route(SITE_ROUTES, request, { library, settings }, images);
+  const routes = settings.isGuarded ? SITE_ROUTES.filter(([, path]) => path === '/healthz') : SITE_ROUTES;
+  return (request) => route(routes, request, { library, settings }, images);
 }

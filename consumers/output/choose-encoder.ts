@@ -24,7 +24,7 @@ export function encoderFor(init: InitEvent, options: EncodeOptions): Encoder {
 }
 
 /** A wildcard is no promise: browsers that cannot show WebP send one too. */
-export function listsWebp(accept: string | null): boolean {
+function listsWebp(accept: string | null): boolean {
   const listed = new Negotiator({ headers: { accept: accept ?? '' } }).mediaTypes();
   return listed.some((type) => type.toLowerCase() === 'image/webp');
 }

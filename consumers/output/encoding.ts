@@ -31,6 +31,9 @@ export interface FileFacts extends Size {
   warnings: string[];
 }
 
+/** Chooses on the header. `undefined` leaves the choice to the options. */
+export type FormatFor = (init: InitEvent) => OutputFormat | undefined;
+
 export interface Encoding {
   facts: FileFacts;
   /** The producer waits for their reader. */
@@ -45,7 +48,7 @@ export async function startEncoding(
   producer: XImageProducer,
   options: EncodeOptions,
   signal: AbortSignal,
-  defaultFormatFor?: (init: InitEvent) => OutputFormat,
+  defaultFormatFor?: FormatFor,
 ): Promise<Encoding> {
   const source = follow(producer, { signal, demand: withoutPreviews });
   const init = await takeHeader(source);

@@ -3,7 +3,7 @@ import { access, constants, readdir, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { IllegalArgumentException } from '../../src/connection/exceptions.js';
 import type { Found, Library, Listing } from './library.js';
-import { fileValidator } from './validators.js';
+import { versionOfFile } from './validators.js';
 
 /** The list is for the viewer's menu. Files past it are still served. */
 const MAX_LISTED = 1000;
@@ -44,7 +44,7 @@ export function openFolder(folder: string | URL): Library {
 
   async function find(name: string): Promise<Found | undefined> {
     const file = await locate(name);
-    return file && { source: file.path, validator: fileValidator(file.stats) };
+    return file && { source: file.path, ...versionOfFile(file.stats) };
   }
 
   return { isRemote: false, find, list };

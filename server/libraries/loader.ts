@@ -5,7 +5,7 @@ import { isResponse } from '../../src/bytes/byte-source.js';
 import { bytesOf } from '../../src/pixels/pixels.js';
 import { ImageError } from '../../src/protocol/errors.js';
 import type { Found, Library } from './library.js';
-import { contentValidator, fileValidator, responseValidator } from './validators.js';
+import { contentValidator, versionIn, versionOfFile } from './validators.js';
 
 type Loaded = ImageSource | undefined | null;
 
@@ -32,12 +32,12 @@ async function identify(source: ImageSource): Promise<Found | undefined> {
   const stats = await stat(source).catch((error: NodeJS.ErrnoException) => {
     if (error.code !== 'ENOENT' && error.code !== 'ENOTDIR') throw error;
   });
-  return stats?.isFile() ? { source, validator: fileValidator(stats) } : undefined;
+  return stats?.isFile() ? { source, ...versionOfFile(stats) } : undefined;
 }
 
 /** An origin's 404 is ours, and anything else but a whole file is its failure. */
 export function foundIn(response: Response): Found | undefined {
-  if (response.status === 200) return { source: response, validator: responseValidator(response) };
+  if (response.status === 200) return { source: response, ...versionIn(response) };
   releaseSource(response);
   if (response.status !== 404) throw new ImageError('SOURCE_FAILED', `The origin answered ${response.status}`);
   return undefined;

@@ -39,6 +39,7 @@ export function allocateLike<T extends Elements>(like: T, length: number): T {
   return new KINDS[like.BYTES_PER_ELEMENT as 1 | 2 | 4](length) as T;
 }
 
+/** Quicker than `slice`, which first fills the copy with zeros. */
 export function copyOf<T extends Elements>(array: T): T {
   return new KINDS[array.BYTES_PER_ELEMENT as 1 | 2 | 4](array) as T;
 }

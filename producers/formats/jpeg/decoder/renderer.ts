@@ -1,6 +1,6 @@
 import { sameSize } from '../../../../src/pixels/geometry.js';
 import { GRAY_8 } from '../../../../src/pixels/gray.js';
-import type { Pixels } from '../../../../src/pixels/pixels.js';
+import { copyOf, type Pixels } from '../../../../src/pixels/pixels.js';
 import type { Workspace } from '../../../../src/wasm/kernel.js';
 import { convert } from '../../conversion.js';
 import type { Api } from '../kernel/index.generated.js';
@@ -62,7 +62,7 @@ export class Renderer {
     const rect = { x: 0, y: this.#top, width: this.#plan.size.width, height: this.#bottom - this.#top };
     if (rect.height === 0) return;
     this.#top = this.#bottom;
-    const data = this.#space.view(this.#at.band, rect.height * this.#rowBytes).slice();
+    const data = copyOf(this.#space.view(this.#at.band, rect.height * this.#rowBytes));
     if (this.#finish.conversion) convert(data, this.#finish.conversion);
     yield this.#planes.length === 1
       ? { ...rect, encoding: 'indexed', data, palette: GRAY_8 }

@@ -1,8 +1,10 @@
 import express, { type Express } from 'express';
 import { createImageHandler, toNodeListener } from 'rasterflow/server';
 
-/** Serves `/media/images/cat.jpg?format=auto&fit=400x` from the files under `origin`. */
+const variants = { small: { width: 400 }, large: { width: 1600 } };
+
+/** Serves `/media/images/cat.jpg?variant=small` from the files under `origin`. */
 export function expressApp(origin: string): Express {
-  const handle = createImageHandler({ origin, sizes: ['400x', '1600x', '64x64'] });
+  const handle = createImageHandler({ origin, variants });
   return express().use('/media', toNodeListener(handle));
 }

@@ -1,8 +1,10 @@
 import { Hono } from 'hono';
 import { createImageHandler } from 'rasterflow/server';
 
-/** Serves `/images/cat.jpg?format=auto&fit=400x` from the files under `origin`, and takes no uploads. */
+const variants = { small: { width: 400 }, large: { width: 1600 } };
+
+/** Serves `/images/cat.jpg?variant=small` from the files under `origin`. */
 export function honoApp(origin: string): Hono {
-  const handle = createImageHandler({ origin, sizes: ['400x', '1600x', '64x64'] });
+  const handle = createImageHandler({ origin, variants });
   return new Hono().get('/images/*', (context) => handle(context.req.raw));
 }

@@ -1,4 +1,6 @@
+import { createHmac } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { signImageUrl } from 'rasterflow/server';
 import { expect, test } from 'vitest';
 import { fromRoot } from './support/command.js';
 import { brokenLinks } from './support/docs.js';
@@ -13,10 +15,18 @@ test('each recipe is its file in examples/', () => {
   for (const [, path, code] of recipes) expect(code).toBe(read(path));
 });
 
+test('the test vector for signing is true', () => {
+  const [, key, url, text, signature] = /^key +(.+)\nurl +(.+)\ntext +(.+)\nsignature +(.+)/m.exec(
+    read('docs/server.md'),
+  );
+  expect(createHmac('sha256', key).update(text).digest('base64url')).toBe(signature);
+  expect(signImageUrl(url, key)).toBe(`${url}&signature=${signature}`);
+});
+
 test.each([
   [
     'export',
-    ['index', 'heic', 'java', 'server'].map((entry) => `api/${entry}.api.md`),
+    ['index', 'heic', 'java', 's3', 'server'].map((entry) => `api/${entry}.api.md`),
     /^export (?:abstract )?\w+ (\w+)/gm,
     'docs/api.md',
   ],

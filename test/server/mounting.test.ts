@@ -30,11 +30,13 @@ describe.each(
     'Hono behind toNodeListener': async (origin) => `${await listen(toNodeListener(honoApp(origin).fetch))}/`,
     'serve --origin': async (origin) => (await serve('--origin', origin, '--sizes', '1600x')).url,
   }),
-)('%s', (_name, mount) => {
+)('%s', (name, mount) => {
+  const query = name.startsWith('serve') ? QUERY : '?variant=large';
+
   async function halfWay(init) {
     const half = halfOf(large);
     const base = await mount((await startOrigin({ half })).url);
-    const body = reading(await fetch(`${base}images/half${QUERY}`, init));
+    const body = reading(await fetch(`${base}images/half${query}`, init));
     await vi.waitUntil(() => body.bytes > 5000, soon);
     return { half, body, base };
   }

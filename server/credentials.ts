@@ -1,4 +1,4 @@
-/** `fetch` refuses credentials in a URL. As a header, it takes them, and drops them on a redirect to another origin. */
+/** Moves a URL's credentials to a header, so that no error shows them and a redirect can go without them. */
 export function splitCredentials(address: URL): { url: URL; headers: Record<string, string> } {
   const url = new URL(address);
   if (!url.username && !url.password) return { url, headers: {} };

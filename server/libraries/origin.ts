@@ -1,11 +1,12 @@
 import { releaseSource } from '../../producers/file-source.js';
 import { IllegalArgumentException } from '../../src/connection/exceptions.js';
 import { ImageError } from '../../src/protocol/errors.js';
+import { type RequestOptions, redirectIn, request } from '../client/request.js';
 import { percentDecode, splitCredentials } from '../credentials.js';
 import type { Library } from './library.js';
-import { foundIn } from './loader.js';
+import { foundIn, isWhole } from './loader.js';
+import { versionIn } from './validators.js';
 
-const REDIRECTS = [301, 302, 303, 307, 308];
 const MAX_REDIRECTS = 5;
 
 /** An empty or a dot segment as any server might read one: with `\` for `/`, with spaces, or with a `;` after it. */
@@ -37,28 +38,35 @@ export function openOrigin(origin: string | URL): Library {
     return query && `?${query}`;
   }
 
-  /** `fetch` would follow a redirect to anywhere, so each is checked here. */
-  async function get(url: URL, signal: AbortSignal, redirects = 0): Promise<Response> {
-    const response = await fetch(base.origin + url.pathname + queryFor(url), {
-      headers,
-      signal,
-      redirect: 'manual',
-    });
-    const location = response.headers.get('location');
-    if (!REDIRECTS.includes(response.status) || location === null) return response;
+  /** A redirect could lead anywhere, so each is checked. */
+  async function ask(url: URL, options: Omit<RequestOptions, 'headers'>, redirects = 0): Promise<Response> {
+    const response = await request(new URL(base.origin + url.pathname + queryFor(url)), { ...options, headers });
+    const location = redirectIn(response);
+    if (location === undefined) return response;
     releaseSource(response);
     const next = URL.canParse(location, url) ? new URL(location, url) : undefined;
     if (!next || !isInside(next)) throw new ImageError('SOURCE_FAILED', 'The origin redirects to a place outside it');
     if (redirects === MAX_REDIRECTS)
       throw new ImageError('SOURCE_FAILED', `The origin redirects more than ${MAX_REDIRECTS} times`);
-    return get(next, signal, redirects + 1);
+    return ask(next, options, redirects + 1);
+  }
+
+  function urlOf(name: string): URL | undefined {
+    const path = name.split('/').map(encodeURIComponent).join('/');
+    return staysBelow(path) ? new URL(path, base) : undefined;
   }
 
   return {
     isRemote: true,
     async find(name, signal) {
-      const path = name.split('/').map(encodeURIComponent).join('/');
-      return staysBelow(path) ? foundIn(await get(new URL(path, base), signal)) : undefined;
+      const url = urlOf(name);
+      return url && foundIn(await ask(url, { signal }));
+    },
+    async describe(name, signal) {
+      const url = urlOf(name);
+      // An origin may refuse or drop a HEAD and still answer a GET, as one does whose signature names the method.
+      const response = url && (await ask(url, { method: 'HEAD', signal }).catch(() => signal.throwIfAborted()));
+      return response && isWhole(response) ? versionIn(response) : undefined;
     },
   };
 }

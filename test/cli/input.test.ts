@@ -5,6 +5,7 @@ import { openInput } from '../../cli/input.js';
 import { parseLimit } from '../../cli/values.js';
 import { probe } from '../../consumers/probe.js';
 import { jpeg } from '../support/builders/jpeg.js';
+import { png } from '../support/builders/png.js';
 import { rasterflow } from '../support/command.js';
 import { scratch } from '../support/files.js';
 import { listen } from '../support/listen.js';
@@ -25,6 +26,23 @@ test('credentials go to their own origin and no other', async () => {
   expect((await rasterflow('info', `${withUser(own, 'ann:é%2F@100%')}/a`)).status).toBe(0);
   const basic = `Basic ${Buffer.from('ann:é/@100%').toString('base64')}`;
   expect(seen).toEqual([basic, basic, undefined]);
+});
+
+test.each([
+  ['/again', /more than 20 redirects/],
+  ['file:///a.jpg', /no http\(s\) URL/],
+  ['http://', /no http\(s\) URL/],
+])('a redirect to %s fails', async (location, cause) => {
+  const url = await listen((_, response) => response.writeHead(302, { location }).end());
+  expect(await rasterflow('info', url)).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
+});
+
+test('a slow download outlives a server that closes its connection', async () => {
+  const large = png({ width: 200, height: 200, colorType: 6 });
+  const url = await listen((_, response) =>
+    response.writeHead(200, { connection: 'close', 'content-length': large.length }).end(large),
+  );
+  expect(await rasterflow('decode', url, '--rate', '600k')).toMatchObject({ status: 0, stderr: '' });
 });
 
 test.each([

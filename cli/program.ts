@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { formatSize, parseFit } from '../server/values.js';
 import { LONGEST_TIMER_MS } from '../src/async/promises.js';
 import { withDecoderOptions } from './decoder-options.js';
@@ -14,6 +14,11 @@ interface CommandModule {
 }
 
 const parseSizes = (text: string): string[] => text.split(',').map((size) => formatSize(parseFit(size.trim())));
+const parseAutoFormats = (text: string): string[] =>
+  text.split(',').map((name) => {
+    if (/^(avif|webp)$/.test(name.trim())) return name.trim();
+    throw new InvalidArgumentError('It must be avif, webp, or both with a comma between them.');
+  });
 const parseQuality = integerParser(1, 100);
 const parseMilliseconds = integerParser(1, LONGEST_TIMER_MS);
 
@@ -112,19 +117,29 @@ export function createProgram(signal: AbortSignal): Command {
       () => import('./commands/serve.js'),
     )
       .argument('[folder]', 'the images to serve; without it or --origin, generated samples')
-      .option('--origin <url>', 'fetch the images from under this URL')
+      .option('--origin <url>', 'fetch the images from under this http(s) URL, or from s3://bucket/prefix')
+      .option('--variants <module>', 'serve only the variants that this module exports, as ?variant=<name>')
+      .option(
+        '--auto-formats <name,...>',
+        'what format=auto may choose, in order, such as avif,webp; by default webp',
+        parseAutoFormats,
+      )
       .option('--sizes <WxH,...>', 'the only sizes that a query may name, such as 400x,64x64', flagParser(parseSizes))
       .option('--max-age <seconds>', 'how long a cache may keep an image', integerParser(0), 3600)
       .option('--port <n>', 'the port; 0 picks a free one', integerParser(0, 65_535), 8080)
       .option('--host <address>', 'the address to listen on', '127.0.0.1')
-      .option('--concurrency <n>', 'decodes at once', integerParser(1), 8)
-      .option('--queue <n>', 'requests that may wait for a turn, before the answer is 503', integerParser(0), 16)
+      .option('--concurrency <n>', 'images that are fetched and decoded at once', integerParser(1), 16)
+      .option('--queue <n>', 'requests that may wait for a turn, before the answer is 503', integerParser(0), 256)
       .option('--deadline <ms>', 'the longest time for a whole request', parseMilliseconds, 300_000)
       .option(
         '--send-timeout <ms>',
         'the longest wait for a client that has stopped reading',
         parseMilliseconds,
         30_000,
+      )
+      .addHelpText(
+        'after',
+        '\nWith RASTERFLOW_SIGNING_KEYS=<key,...> in the environment, every image needs a signed URL.',
       ),
   );
 

@@ -19,15 +19,21 @@ export interface ServerOptions {
 
 export interface RunningServer {
   url: string;
+  /** The IP address that it listens on. */
+  address: string;
   /** Takes no more requests, and resolves when those that are running have finished. */
   stop(): Promise<void>;
 }
 
-const LOOPBACK_ADDRESS = /^((::ffff:)?127\.|::1$)/;
 const LOOPBACK_HOST = /^(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?$/i;
 
 /** Past the deadline, what leaves within this time still goes out: the error that says so. */
 const LAST_WORDS_MS = 250;
+
+/** A load balancer keeps an idle connection for a minute, and answers 502 if we close one just as it reuses it. */
+const KEEP_ALIVE_MS = 75_000;
+
+export const isLoopback = (address: string): boolean => /^((::ffff:)?127\.|::1$)/.test(address);
 
 export async function startServer(
   library: Library,
@@ -37,6 +43,7 @@ export async function startServer(
   const { deadlineMs, limits } = settings;
   // The deadline takes the place of Node's own time-out for a request.
   const server = createServer({ requestTimeout: 0, headersTimeout: Math.min(deadlineMs, 60_000) });
+  server.keepAliveTimeout = KEEP_ALIVE_MS;
   await once(server.listen(options.port, options.host), 'listening');
   const { address, port } = server.address() as AddressInfo;
 
@@ -45,7 +52,7 @@ export async function startServer(
     (request) => {
       if (!server.listening) throw busy('The server is shutting down');
       // Otherwise a web page could point its own name at this address, and read the folder (DNS rebinding).
-      if (LOOPBACK_ADDRESS.test(address) && !LOOPBACK_HOST.test(request.headers.get('host') ?? 'localhost')) {
+      if (isLoopback(address) && !LOOPBACK_HOST.test(request.headers.get('host') ?? 'localhost')) {
         throw new HttpError(403, 'FOREIGN_HOST', 'On loopback the Host must be localhost or a loopback address');
       }
       return site(request);
@@ -77,6 +84,7 @@ export async function startServer(
 
   return {
     url: `http://${isIPv6(address) ? `[${address}]` : address}:${port}/`,
+    address,
     async stop() {
       server.close();
       await Promise.all(running);

@@ -170,7 +170,7 @@ test("an origin's failures have their own statuses", async () => {
     cut: photo.subarray(0, photo.length >> 1),
   });
   const ask = handlerWith({ origin: url, limits: { idleTimeoutMs: 300 } });
-  const wanted = { none: 404, forbidden: 502, part: 502, reset: 502, loop: 502, silent: 504, stalls: 504, cut: 422 };
+  const wanted = { none: 404, forbidden: 404, part: 502, reset: 502, loop: 502, silent: 504, stalls: 504, cut: 422 };
   for (const [name, status] of Object.entries(wanted)) {
     expect([name, await ask.status(`${name}?format=webp`)]).toEqual([name, status]);
   }

@@ -25,7 +25,7 @@ const FRAMES: Loss = { of: 'frames', message: 'only the first frame; gif, webp a
  * Joins the production that the output's writer starts in the same tick, since a pipe can be read only once. It leaves
  * as soon as it knows, and never rejects: a failure is the writer's to report.
  */
-export function survey(producer: XImageProducer, format: OutputFormat | undefined): Promise<Survey> {
+export function survey(producer: XImageProducer, format: OutputFormat | undefined, animated = true): Promise<Survey> {
   return new Promise((resolve) => {
     let inputFormat: string | undefined;
     let hasFrame = false;
@@ -37,7 +37,7 @@ export function survey(producer: XImageProducer, format: OutputFormat | undefine
       const { pages = 1, loop } = init.info;
       inputFormat = init.info.format;
       if (pages > 1) settle({ of: 'pages', message: `only one of ${pages} pages; --page chooses which` });
-      else if (loop === undefined || chooseEncoder(init, { format }).animation) settle();
+      else if (loop === undefined || (animated && chooseEncoder(init, { format }).animation)) settle();
     }
     const subscription = new Subscription(producer, {
       demand: takeHeader,

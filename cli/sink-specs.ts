@@ -1,18 +1,35 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { defaultSinks } from '../consumers/built-in-sinks.js';
-import type { Sink } from '../consumers/run-sinks.js';
+import { defaultSinks, fileOptionsOf } from '../consumers/built-in-sinks.js';
+import { runSinks, type Sink } from '../consumers/run-sinks.js';
 import { type SinkFactory, SinkRegistry } from '../consumers/sink-registry.js';
+import { writeToFile } from '../consumers/write-image.js';
+import { approvalOf, survey } from './loss.js';
+import { isSameFile } from './same-file.js';
 
 /** The sink for `name`, `name:key=value,key=value`, or the same with a module's path for the name. */
-export async function loadSink(spec: string): Promise<Sink> {
+export async function loadSink(spec: string, input: string): Promise<Sink> {
   const [, name, list] = /^(.*?)(?::([\w-]+=.*))?$/s.exec(spec) ?? [];
   const pairs = list?.split(/,(?=[\w-]+=)/).map((pair) => pair.split(/=(.*)/s, 2)) ?? [];
   const registry = /[\\/]|\.[cm]?js$/.test(name)
     ? new SinkRegistry().register(name, await importFactory(name))
     : defaultSinks();
-  return registry.create(name, Object.fromEntries(pairs));
+  const texts: Record<string, string> = Object.fromEntries(pairs);
+  const sink = registry.create(name, texts);
+  return name === 'file' && isSameFile(input, texts.path) ? replacing(input, texts) : sink;
+}
+
+/** A `file` sink whose path is the input's. Like `-o`, it fails rather than lose pages or frames. */
+function replacing(input: string, texts: Record<string, string>): Sink<string> {
+  const { path } = texts;
+  const options = fileOptionsOf(texts);
+  return async (producer) => {
+    const approval = approvalOf(survey(producer, options.format, options.animated), input, path);
+    const { file } = await runSinks(producer, { file: (branch) => writeToFile(branch, path, options, approval) });
+    if (file.status === 'rejected') throw file.reason;
+    return path;
+  };
 }
 
 async function importFactory(path: string): Promise<SinkFactory> {

@@ -29,13 +29,18 @@ export function defaultSinks(): SinkRegistry {
     .register('raw', taking(['path'], rawSink), 'writes RGBA bytes to path=<file>');
 }
 
-function fileSink({ path, ...texts }: Record<string, string>): Sink<string> {
+function fileSink(texts: Record<string, string>): Sink<string> {
+  const options = fileOptionsOf(texts);
+  return (producer) => writeImage(producer, texts.path, options).then(() => texts.path);
+}
+
+/** The checked options that the texts of a `file` sink stand for. */
+export function fileOptionsOf({ path, ...texts }: Record<string, string>): ReturnType<typeof optionsForPath> {
   const entries = Object.entries(texts).map(([name, text]) => [
     name,
     /^(true|false|[1-9]\d*|0)$/.test(text) ? JSON.parse(text) : text,
   ]);
-  const options = optionsForPath(path, Object.fromEntries(entries));
-  return (producer) => writeImage(producer, path, options).then(() => path);
+  return optionsForPath(path, Object.fromEntries(entries));
 }
 
 function rawSink({ path }: Record<string, string>): Sink<string> {

@@ -30,7 +30,7 @@ export async function run(input: string, options: DecodeOptions, signal: AbortSi
   }
   const sinks: Record<string, Sink> = {};
   for (const spec of options.sink ?? []) {
-    sinks[spec] = await loadSink(spec).catch((error: unknown) =>
+    sinks[spec] = await loadSink(spec, input).catch((error: unknown) =>
       command.error(printable(`error: --sink ${spec}: ${messageOf(error)}`)),
     );
   }

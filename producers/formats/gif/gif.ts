@@ -32,9 +32,11 @@ async function* decode(reader: ByteReader, context: DecodeContext): AsyncGenerat
   const load = { pixels: areaOf(init), isAnimated: blocks.loop !== undefined, isStreamed: !reader.complete };
   const decoder = await threads.open(frameDecoding, [init, reduction && { init, scaling: reduction.scaling }], load);
   try {
-    for (let index = 0; frame; frame = await blocks.readFrame(screen), index++) {
+    for (let index = 0, totalPixels = 0; frame; frame = await blocks.readFrame(screen), index++) {
       enforce(context.limits, 'maxPixels', areaOf(frame.rect));
-      enforce(context.limits, 'maxTotalPixels', (index + 1) * areaOf(init));
+      // A frame is decoded whole, however little of it lies on the canvas.
+      totalPixels += Math.max(areaOf(init), areaOf(frame.rect));
+      enforce(context.limits, 'maxTotalPixels', totalPixels);
       const data = new SubBlocks(reader);
       yield* inPalette(readFrameData(reader, data, decoder, frame, context.previews && index === 0), frame.palette);
       // A still that is cut after its last pixel has lost nothing. An animation may have.

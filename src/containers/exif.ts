@@ -20,6 +20,7 @@ export const Tag = {
   copyright: 0x8298,
   iptc: 0x83bb,
   photoshop: 0x8649,
+  componentsConfiguration: 0x9101,
   windowsAuthor: 0x9c9d,
   colorSpace: 0xa001,
   pixelWidth: 0xa002,

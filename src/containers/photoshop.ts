@@ -10,6 +10,8 @@ const SHORTEST_RESOURCE_BYTES = 12;
 const DATASET_HEADER_BYTES = 5;
 /** In a length, it says that the other bits count the bytes of the real length. */
 const EXTENDED = 0x8000;
+/** Far beyond any real block. A dataset may be five bytes in the file, and is hundreds in memory. */
+const MOST_DATASETS = 1 << 16;
 
 export interface Resource {
   id: number;
@@ -49,7 +51,8 @@ export function encodeResource({ id, data }: Resource): Uint8Array {
 
 /** Up to the first that is cut short. */
 export function* datasetsIn(iptc: Uint8Array): Generator<Dataset> {
-  for (let at = 0; iptc[at] === DATASET_MARKER && at + DATASET_HEADER_BYTES <= iptc.length; ) {
+  for (let at = 0, count = 0; count < MOST_DATASETS; count++) {
+    if (iptc[at] !== DATASET_MARKER || at + DATASET_HEADER_BYTES > iptc.length) return;
     const stated = viewOf(iptc).getUint16(at + 3);
     const afterHeader = at + DATASET_HEADER_BYTES;
     const start = afterHeader + (stated & EXTENDED ? stated - EXTENDED : 0);

@@ -26,15 +26,19 @@ export const XML = 'http://www.w3.org/XML/1998/namespace';
 
 /** Far beyond any real packet, and within the stack of those who walk the tree. */
 const DEEPEST = 64;
+/** A node costs hundreds of bytes, and a few kilobytes of a PNG can inflate to millions. */
+const MOST_NODES = 1 << 18;
+/** A namespace is written once, but looked at for each name in it. */
+const LONGEST_NAMESPACE = 256;
 const TOKEN = /([^<]+|<!\[CDATA\[.*?\]\]>|<\?.*?\?>)|<!--.*?-->|<\/([^\s<>]+)\s*>|<([^\s<>/!?]+)/sy;
 const ATTRIBUTE = /\s+([^\s<>=/]+)\s*=\s*(["'])(.*?)\2/sy;
 const TAG_END = /\s*(\/?)>/y;
 
-/** The nodes without comments, or `undefined` if the text is not well-formed or has a DTD. */
+/** The nodes without comments, or `undefined` if the text is not well-formed, has a DTD or is beyond these bounds. */
 export function parseXml(text: string): XmlNode[] | undefined {
   const top: XmlNode[] = [];
   const open: { element: XmlElement; declared: Map<string, string> }[] = [];
-  let at = 0;
+  let [at, nodes] = [0, 0];
   function take(pattern: RegExp): RegExpExecArray | null {
     pattern.lastIndex = at;
     const match = pattern.exec(text);
@@ -52,7 +56,7 @@ export function parseXml(text: string): XmlNode[] | undefined {
 
   while (at < text.length) {
     const token = take(TOKEN);
-    if (!token) return undefined;
+    if (!token || ++nodes > MOST_NODES) return undefined;
     const [, content, closing, opening] = token;
     const siblings = open.at(-1)?.element.children ?? top;
     if (content) siblings.push(content);
@@ -64,7 +68,9 @@ export function parseXml(text: string): XmlNode[] | undefined {
     for (let match = take(ATTRIBUTE); match; match = take(ATTRIBUTE)) {
       const [, written, quote, value] = match;
       element.attributes.push({ name: nameOf(written), quote, value });
-      if (/^xmlns(:|$)/.test(written)) declared.set(written.slice('xmlns:'.length), value);
+      const isDeclaration = /^xmlns(:|$)/.test(written);
+      if (++nodes > MOST_NODES || (isDeclaration && value.length > LONGEST_NAMESPACE)) return undefined;
+      if (isDeclaration) declared.set(written.slice('xmlns:'.length), value);
     }
     const end = take(TAG_END);
     if (!end || open.push({ element, declared }) > DEEPEST) return undefined;

@@ -1,9 +1,9 @@
-import { promisify } from 'node:util';
-import { inflate } from 'node:zlib';
-import { viewOf } from '../../../src/bytes/bytes.js';
+import { createInflate } from 'node:zlib';
+import { concat, viewOf } from '../../../src/bytes/bytes.js';
 import { densityOf, PER_INCH } from '../../../src/containers/density.js';
 import { DATASET_MARKER, encodeResource, ResourceId } from '../../../src/containers/photoshop.js';
 import { PER_METRE, XMP_KEYWORD } from '../../../src/containers/png.js';
+import { ImageError } from '../../../src/protocol/errors.js';
 import type { Density } from '../../../src/protocol/metadata.js';
 import type { DecodeContext } from '../../format.js';
 import type { Chunk, ChunkReader } from './chunk-reader.js';
@@ -62,13 +62,17 @@ async function textOf(type: string, data: Uint8Array, context: DecodeContext): P
   return data[0] === 1 ? inflateMetadata(text, context) : text;
 }
 
-/** Counts the inflated size. `undefined` if the data is damaged. */
+/** `undefined` if the data is damaged. What it inflates to counts even then, since the work has been done. */
 export async function inflateMetadata(data: Uint8Array, context: DecodeContext): Promise<Uint8Array | undefined> {
-  const maxOutputLength = Math.min(context.limits.maxMetadataBytes + 1, 2 ** 31 - 1);
-  const inflated = await promisify(inflate)(data, { maxOutputLength }).catch((error: NodeJS.ErrnoException) => {
-    if (error.code === 'ERR_BUFFER_TOO_LARGE') context.countMetadata(maxOutputLength);
+  const parts: Uint8Array[] = [];
+  try {
+    for await (const part of createInflate().end(data)) {
+      context.countMetadata(part.length);
+      parts.push(part);
+    }
+  } catch (error) {
+    if (error instanceof ImageError) throw error;
     return undefined;
-  });
-  context.countMetadata(inflated?.length ?? 0);
-  return inflated?.length ? inflated : undefined;
+  }
+  return parts.length > 0 ? concat(parts) : undefined;
 }

@@ -31,8 +31,6 @@ const SOURCES = {
 
 /** gifsicle says this of the copy that it writes, and not of our file. */
 const OWN_PALETTES = /gifsicle: warning: too many colors, using local colormaps\n[^\n]*\n/;
-/** EXIF defines these only for compressed pixels. In a TIFF they are spare, which exiftool rates as minor. */
-const SPARE_IN_TIFF = /^\[minor\] ExifIFD tag 0x(9101|a002|a003) \w+ is not allowed in TIFF$/;
 
 /** What the reader prints. Any complaint fails. */
 function read(command, ...args) {
@@ -82,7 +80,7 @@ function tagsOf(path) {
     Object.keys(tags)
       .filter((name) => pattern.test(name))
       .map((name) => tags[name]);
-  expect(valuesOf(/Warning|Error/).filter((text) => !SPARE_IN_TIFF.test(text))).toEqual([]);
+  expect(valuesOf(/Warning|Error/)).toEqual([]);
   return valuesOf(/Copyright|Label/);
 }
 

@@ -2,6 +2,8 @@
 
 /** From the narrowest to the widest. */
 const RESTRICTIONS = ['no-store', 'no-cache', 'private', 'must-revalidate'] as const;
+/** What a greater number of seconds counts as (§1.2.2). */
+const MOST_SECONDS = 2 ** 31;
 
 export interface CacheRule {
   restrictions: ReadonlySet<string>;
@@ -51,5 +53,5 @@ export function joinVary(...values: (string | null | undefined)[]): string {
 }
 
 function secondsIn(text: string | null | undefined): number {
-  return /^\d+$/.test(text ?? '') ? Number(text) : 0;
+  return /^\d+$/.test(text ?? '') ? Math.min(Number(text), MOST_SECONDS) : 0;
 }

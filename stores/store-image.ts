@@ -3,7 +3,6 @@ import type { OutputFormat } from '../consumers/encoders/encoder.js';
 import { chooseEncoder } from '../consumers/output/choose-encoder.js';
 import { startEncoding } from '../consumers/output/encoding.js';
 import { inOrder } from '../consumers/output/in-order.js';
-import { runSinks, type Sink } from '../consumers/run-sinks.js';
 import { thumbHash } from '../consumers/thumb-hash.js';
 import type { ImageSource } from '../producers/file-source.js';
 import { ImageProducer, type ImageProducerOptions } from '../producers/image-producer.js';
@@ -17,6 +16,7 @@ import { resolveLimits } from '../src/protocol/limits.js';
 import type { Producer } from '../src/protocol/producer.js';
 import { Batch, type StoredFile } from './batch.js';
 import { Original } from './original.js';
+import { SinkGroup } from './sink-group.js';
 import { checkKey, fileNameOf, type ImageStore } from './store.js';
 import { planVariants, type Variant, type VariantPlan } from './variant.js';
 
@@ -100,27 +100,19 @@ async function storeAll(
   upload: Upload,
   plans: Map<string, VariantPlan>,
 ): Promise<Omit<StoredImage, 'id'>> {
-  const sinks: Record<string, Sink> = {};
-  /** Resolves to the result of a sink, whose failure stops the others. */
-  const add = <T>(sink: (source: Producer) => Promise<T>): Promise<T> =>
-    new Promise((resolve) => {
-      sinks[Object.keys(sinks).length] = (source) => {
-        const result = sink(source).catch(upload.batch.fail);
-        resolve(result);
-        return result;
-      };
-    });
-  const [image, placeholder, variants] = await Promise.all([
-    add((source) => storeOriginal(source, upload)),
-    add(thumbHash),
-    Promise.all(
-      Array.from(plans, ([name, plan]) =>
-        add(async (source) => [name, await storeVariant(source, upload, name, plan)] as const),
-      ),
-    ),
-    runSinks(producer, sinks),
-  ]);
-  return { ...image, placeholder, warnings: [...upload.warnings], variants: Object.fromEntries(variants) };
+  const sinks = new SinkGroup(upload.batch.fail);
+  const image = sinks.add((source) => storeOriginal(source, upload));
+  const placeholder = sinks.add(thumbHash);
+  const variants = Array.from(plans, async ([name, plan]) => {
+    return [name, await sinks.add((source) => storeVariant(source, upload, name, plan))] as const;
+  });
+  await Promise.all([image, placeholder, ...variants, sinks.run(producer)]);
+  return {
+    ...(await image),
+    placeholder: await placeholder,
+    warnings: [...upload.warnings],
+    variants: Object.fromEntries(await Promise.all(variants)),
+  };
 }
 
 /** It follows the image to its end, so that a fault is found even where no variant reads that far. */

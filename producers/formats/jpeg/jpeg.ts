@@ -8,8 +8,8 @@ import { hasUsualTones, unusableProfile } from '../icc.js';
 import { skipAppendix } from './appendix.js';
 import { decodeBaseline } from './baseline.js';
 import { colored } from './colors.js';
+import { decodeKeptFile } from './decode-kept-file.js';
 import { type Header, readHeader } from './header.js';
-import { decodeKeptFile } from './multi-scan.js';
 import { isForKernel, planScan } from './plan.js';
 import { startStreaming } from './streaming.js';
 

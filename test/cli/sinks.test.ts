@@ -17,7 +17,7 @@ function project() {
 
 test('the sink in the docs runs beside the built-in ones, and a failing one stops no other', async () => {
   const at = project();
-  const [, sample] = /```js\n(\/\/ brightness.*?)```/s.exec(readFileSync(fromRoot('docs/sinks.md'), 'utf8'));
+  const [, sample] = /```js\n(\/\/ brightness.*?)```/s.exec(readFileSync(fromRoot('docs/consumers.md'), 'utf8'));
   expect(sample.split('\n').length).toBeLessThan(25);
   writeFileSync(at('brightness.mjs'), sample);
   writeFileSync(at('broken.mjs'), 'export default () => () => { throw new Error("no room"); };');

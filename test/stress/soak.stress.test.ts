@@ -7,6 +7,7 @@ import {
   encodeImage,
   events,
   flip,
+  folderStore,
   ImageProducer,
   probe,
   readImage,
@@ -15,6 +16,7 @@ import {
   runSinks,
   share,
   statistics,
+  storeImage,
   thumbHash,
   toImageResponse,
   toWireStream,
@@ -23,7 +25,8 @@ import {
 } from 'rasterflow';
 import { heicFormat } from 'rasterflow/heic';
 import { createImageHandler } from 'rasterflow/server';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Pool, threads } from '../../src/threads/pool.js';
 import { tiledHeic } from '../support/builders/heic.js';
 import { random } from '../support/builders/pictures.js';
 import { scratch } from '../support/files.js';
@@ -150,4 +153,26 @@ test('the handler leaves nothing behind, and gets all its places back', { timeou
   });
   expect([...statuses]).toEqual(expect.arrayContaining([200, 404, 422, 504]));
   expect([...statuses].filter((status) => status === 500 || status === 503)).toEqual([]);
+});
+
+test('storing, with all work in threads, leaves nothing behind', { timeout: SCALE * 300_000 }, async () => {
+  const pool = new Pool({ leastPixels: 0, pixelsBeforeThreads: 0 });
+  const opening = vi.spyOn(threads, 'tryToOpen').mockImplementation((...args) => {
+    opening.mockClear();
+    return pool.tryToOpen(...args);
+  });
+  onTestFinished(() => opening.mockRestore());
+  const folder = scratch()();
+  const store = folderStore(folder);
+  const variants = { same: { width: 20, effort: 1 }, square: { width: 9, height: 9, fit: 'cover', format: 'webp' } };
+  async function storeAndRemove(source, signal) {
+    const image = await storeImage(source, { store, variants, formats, signal, limits: { idleTimeoutMs: 250 } });
+    await Promise.all([image.original, ...Object.values(image.variants)].map(({ key }) => store.remove(key)));
+  }
+  const endings = await soak(300, ({ source, signal }) => [
+    () => storeAndRemove(source(), signal),
+    () => storeAndRemove(source(), AbortSignal.timeout(next(20))),
+  ]);
+  expect(endings).toEqual(expect.arrayContaining([undefined, 'TRUNCATED', 'TIMEOUT', 'SOURCE_FAILED']));
+  expect(readdirSync(folder)).toEqual([]);
 });

@@ -17,6 +17,7 @@ export async function loadSink(spec: string, input: string): Promise<Sink> {
     : defaultSinks();
   const texts: Record<string, string> = Object.fromEntries(pairs);
   const sink = registry.create(name, texts);
+  if (name === 'raw' && isSameFile(input, texts.path)) throw new Error('Raw pixels would replace the input');
   return name === 'file' && isSameFile(input, texts.path) ? replacing(input, texts) : sink;
 }
 

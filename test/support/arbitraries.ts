@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { jpeg, SAMPLINGS } from './builders/jpeg.js';
 import { PNG_KINDS, png } from './builders/png.js';
 
-export const seeded = (numRuns) => ({ seed: 20_261_221, numRuns });
+const share = process.env.SHORT_PROPERTIES ? 1 / 5 : 1;
+export const seeded = (runs) => ({ seed: 20_261_221, numRuns: Math.ceil(share * runs) });
 
 const side = fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 1, max: 90 }));
 export const sizeAndSeed = { width: side, height: side, seed: fc.nat(999) };

@@ -1,7 +1,7 @@
 import { frames, ImageProducer, readImage } from 'rasterflow';
 import { expect, test, vi } from 'vitest';
 import { apngAnimation, composite, gifAnimation, webpAnimation } from '../../support/builders/animations.js';
-import { flipBook, gif, lzw } from '../../support/builders/gif.js';
+import { flipBook, gif, longGif, lzw } from '../../support/builders/gif.js';
 import { bytes, picture } from '../../support/builders/pictures.js';
 import { png } from '../../support/builders/png.js';
 import { DONE, expectSamePixels, record, sharpPixels } from '../../support/record.js';
@@ -79,7 +79,7 @@ test.each([{ maxFrames: 3 }, { maxTotalPixels: 3 * 16 * 12 }])(
 );
 
 test('readImage and break both leave after one frame, and release the source', async () => {
-  const file = flipBook(60, { width: 300, height: 300 });
+  const file = longGif();
   const [read, iterated] = [metered(file), metered(file)];
   expect((await readImage(new ImageProducer(read.source))).image.getImageType()).toBe('Paletted8');
   for await (const _ of frames(new ImageProducer(iterated.source))) break;

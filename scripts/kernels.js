@@ -1,7 +1,7 @@
-// Compiles each `name.kernel.ts`, which is AssemblyScript, into a `name.generated.js` and its declarations. A kernel of
-// several files has a folder named `kernel`, with an `index.kernel.ts`.
+// Compiles each `name.kernel.ts`, which is AssemblyScript, into a `name.generated.js` and its declarations. A file that
+// another imports is a part of that kernel, and no kernel itself.
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const FLAGS = [
@@ -25,16 +25,29 @@ export async function buildKernels() {
       .filter((name) => name.endsWith('.kernel.ts'))
       .map((name) => join(folder, name)),
   );
-  const entryOf = (file) => (basename(dirname(file)) === 'kernel' ? join(dirname(file), 'index.kernel.ts') : file);
+  const parts = new Set(files.flatMap(importsOf));
   const targets = [];
-  for (const entry of new Set(files.map(entryOf))) {
+  for (const entry of files.filter((file) => !parts.has(file))) {
     const target = entry.replace('.kernel.ts', '.generated.js');
-    const sources = files.filter((file) => entryOf(file) === entry);
+    const sources = sourcesOf(entry);
     const changed = Math.max(...[...sources, fileURLToPath(import.meta.url)].map((file) => statSync(file).mtimeMs));
     if (!existsSync(target) || statSync(target).mtimeMs <= changed) await build(entry, sources, target);
     targets.push(target);
   }
   return targets;
+}
+
+function importsOf(file) {
+  return Array.from(readFileSync(file, 'utf8').matchAll(/from '(.+\.kernel)'/g), ([, name]) =>
+    join(dirname(file), `${name}.ts`),
+  );
+}
+
+/** The entry, and all that it imports. */
+function sourcesOf(entry) {
+  const sources = new Set([entry]);
+  for (const source of sources) for (const part of importsOf(source)) sources.add(part);
+  return [...sources];
 }
 
 /** The module stays JavaScript, since TypeScript would read the twin's `a < b & c > (d)` as a generic call. */

@@ -1,4 +1,7 @@
 // Makes PNG's scanlines (§7.3). A scanline is a filter type and then the row.
+
+import { paethLanes } from '../../../src/containers/paeth.kernel';
+
 export enum Filter {
   none = 0,
   up = 2,
@@ -52,14 +55,4 @@ function paeth(left: i32, up: i32, corner: i32): i32 {
   const toUp = abs(left - corner);
   if (abs(left + up - 2 * corner) < min(toLeft, toUp)) return corner;
   return toUp < toLeft ? up : left;
-}
-
-/** The corner can be nearest only if it lies between the other two, so eight bits hold every distance that matters. */
-function paethLanes(left: v128, up: v128, corner: v128): v128 {
-  const toLeft = i8x16.sub(i8x16.max_u(up, corner), i8x16.min_u(up, corner));
-  const toUp = i8x16.sub(i8x16.max_u(left, corner), i8x16.min_u(left, corner));
-  const toSide = i8x16.min_u(toLeft, toUp);
-  const isOutside = i8x16.eq(i8x16.le_u(left, corner), i8x16.le_u(up, corner));
-  const sideIsNearer = v128.or(isOutside, i8x16.le_u(toSide, i8x16.sub(i8x16.max_u(toLeft, toUp), toSide)));
-  return v128.bitselect(v128.bitselect(left, up, i8x16.eq(toLeft, toSide)), corner, sideIsNearer);
 }

@@ -1,4 +1,7 @@
 // Reverses PNG's filters (§9.2). A scanline is a filter type and then the row.
+
+import { paethLanes } from '../../../src/containers/paeth.kernel';
+
 const SUB = 1;
 const UP = 2;
 const AVERAGE = 3;
@@ -68,7 +71,7 @@ export function unfilterDiagonal(lines: usize, rows: usize, stride: i32, width: 
       // The instruction rounds up, and the filter down.
       const average = i8x16.sub(i8x16.avgr_u(left, up), v128.and(v128.xor(left, up), i8x16.splat(1)));
       const simple = v128.or(v128.or(v128.and(isSub, left), v128.and(isUp, up)), v128.and(isAverage, average));
-      left = i8x16.add(v128.and(isPaeth, predictLanes(left, up, corner)), i8x16.add(stored, simple));
+      left = i8x16.add(v128.and(isPaeth, paethLanes(left, up, corner)), i8x16.add(stored, simple));
 
       const pixels = v128.or(left, opaque);
       v128.store32_lane(rows, pixels, 0);
@@ -87,17 +90,4 @@ function loadLanes(first: usize, stride: i32): v128 {
 /** Moves each lane to the next row, and fills the first from `first`. */
 function shiftIn(first: v128, lanes: v128): v128 {
   return v128.shuffle<i32>(first, lanes, 3, 4, 5, 6);
-}
-
-/**
- * Paeth in eight bits. The estimate is |up - corner| from left, and |left - corner| from up. The corner can be nearer
- * only if it lies between the two, and its distance is then the difference of those.
- */
-function predictLanes(left: v128, up: v128, corner: v128): v128 {
-  const toLeft = i8x16.sub(i8x16.max_u(up, corner), i8x16.min_u(up, corner));
-  const toUp = i8x16.sub(i8x16.max_u(left, corner), i8x16.min_u(left, corner));
-  const toSide = i8x16.min_u(toLeft, toUp);
-  const isOutside = i8x16.eq(i8x16.le_u(left, corner), i8x16.le_u(up, corner));
-  const sideIsNearer = v128.or(isOutside, i8x16.le_u(toSide, i8x16.sub(i8x16.max_u(toLeft, toUp), toSide)));
-  return v128.bitselect(v128.bitselect(left, up, i8x16.eq(toLeft, toSide)), corner, sideIsNearer);
 }

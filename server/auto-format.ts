@@ -1,4 +1,3 @@
-import Negotiator from 'negotiator';
 import type { OutputFormat } from '../consumers/encoders/encoder.js';
 import { ENCODERS } from '../consumers/encoders/index.js';
 import type { InitEvent } from '../src/protocol/events.js';
@@ -6,12 +5,6 @@ import type { InitEvent } from '../src/protocol/events.js';
 /** The formats that not every client can show. */
 export const AUTO_FORMATS = ['avif', 'webp'] as const;
 export type AutoFormat = (typeof AUTO_FORMATS)[number];
-
-/** The image types that an `Accept` header names, such as `webp` or `*`. */
-export function imageTypesIn(accept: string | null): string[] {
-  const types = new Negotiator({ headers: { accept: accept ?? '' } }).mediaTypes();
-  return types.flatMap((type) => /^image\/(.+)/.exec(type.toLowerCase())?.[1] ?? []);
-}
 
 /** The first of `formats` that can hold the image, with its frames. */
 export function firstThatHolds(

@@ -1,11 +1,12 @@
 import { encoderNamed, FORMAT_NAMES } from '../consumers/encoders/index.js';
+import { imageTypesIn } from '../consumers/output/choose-encoder.js';
 import type { EncodeOptions } from '../consumers/output/options.js';
 import { checkOneOf } from '../src/connection/arguments.js';
 import { messageOf } from '../src/protocol/errors.js';
 import type { Operator } from '../src/protocol/producer.js';
 import { isStrategy } from '../src/scaling/position.js';
 import { type Fitting, planVariant } from '../stores/variant.js';
-import { type AutoFormat, imageTypesIn } from './auto-format.js';
+import type { AutoFormat } from './auto-format.js';
 import { badRequest } from './http-error.js';
 import type { Output, Settings } from './options.js';
 import { checkSignature } from './signing.js';

@@ -1,8 +1,8 @@
-import { randomBytes } from 'node:crypto';
 import { type FileHandle, mkdir, open, realpath, rename, rm, rmdir, stat } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
+import { temporaryBeside } from '../consumers/output/atomic-file.js';
 import { ignore } from '../src/async/promises.js';
 import { IllegalArgumentException } from '../src/connection/exceptions.js';
 import { checkKey, type ImageStore, isKey } from './store.js';
@@ -27,7 +27,7 @@ export function folderStore(folder: string | URL): ImageStore {
     async save(key, body, { signal }) {
       checkKey(key);
       const path = join(root, key);
-      const temporary = join(dirname(path), `.rasterflow-${randomBytes(8).toString('hex')}.tmp`);
+      const temporary = temporaryBeside(path);
       try {
         await pipeline(body, (await create(temporary)).createWriteStream(), { signal });
         await rename(temporary, path);

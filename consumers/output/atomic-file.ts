@@ -19,7 +19,7 @@ export async function replaceFile<T>(
   if (old && !old.isFile()) throw new Error(`Cannot write ${path}: it is not a regular file`);
   const target = old ? realpathSync(path) : path;
   if (!existsSync(dirname(target))) throw new Error(`Cannot write ${path}: its folder does not exist`);
-  const temporary = join(dirname(target), `.rasterflow-${randomBytes(8).toString('hex')}.tmp`);
+  const temporary = temporaryBeside(target);
   const output = createWriteStream(temporary, { flags: 'wx', mode: old && 0o600, highWaterMark: 1 << 20 });
   output.on('error', ignore); // `write` hears of it, unless it has failed already.
   const closed = new Promise<void>((resolve) => output.once('close', resolve));
@@ -38,6 +38,11 @@ export async function replaceFile<T>(
     await rm(temporary, { force: true });
     throw error;
   }
+}
+
+/** A new, hidden name in the same folder, from which a rename is atomic. */
+export function temporaryBeside(path: string): string {
+  return join(dirname(path), `.rasterflow-${randomBytes(8).toString('hex')}.tmp`);
 }
 
 export function replaceFileWith(path: string, content: Uint8Array): Promise<void> {

@@ -23,10 +23,10 @@ export function encoderFor(init: InitEvent, options: EncodeOptions): Encoder {
   );
 }
 
-/** A wildcard is no promise: browsers that cannot show WebP send one too. */
-function listsWebp(accept: string | null): boolean {
-  const listed = new Negotiator({ headers: { accept: accept ?? '' } }).mediaTypes();
-  return listed.some((type) => type.toLowerCase() === 'image/webp');
+/** The image types that an `Accept` header names, such as `webp` or `*`. */
+export function imageTypesIn(accept: string | null): string[] {
+  const types = new Negotiator({ headers: { accept: accept ?? '' } }).mediaTypes();
+  return types.flatMap((type) => /^image\/(.+)/.exec(type.toLowerCase())?.[1] ?? []);
 }
 
 /** The format that is named, else the best that `accept` allows, else the source's, else PNG. */
@@ -37,7 +37,8 @@ export function chooseEncoder(
   const moves = animated && info.loop !== undefined;
   const name = format ?? (info.format === 'png' && moves ? 'apng' : info.format);
   if (format || accept === undefined) return encoderNamed(name) ?? pngEncoder;
-  if (listsWebp(accept) && Math.max(width, height) <= webpEncoder.maxSide) return webpEncoder;
+  // A wildcard is no promise: browsers that cannot show WebP send one too.
+  if (imageTypesIn(accept).includes('webp') && Math.max(width, height) <= webpEncoder.maxSide) return webpEncoder;
   if (moves) return gifEncoder;
   return info.hasAlpha ? pngEncoder : jpegEncoder;
 }
